@@ -1,0 +1,153 @@
+"""Settle the unit of every catalogue column, also where the header names none."""
+
+from collections.abc import Mapping
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from shared.engine import units as u
+from shared.engine.errors import InputError
+from shared.engine.fluid import hydraulic_power, water
+from shared.engine.units import Floats, Unit
+from shared.tables.headers import FLOW_UNITS, HEAD_UNITS, POWER_UNITS, WATT, compact
+from shared.tables.table import Table
+
+_BALANCE_TOLERANCE = 0.03
+"""The nearest two of our usual unit sets that can be told apart differ by 9%."""
+_ASK = "Add --catalog-units us (gpm, ft, hp), si (m³/h, m, kW), or a list such as gpm,ft,kw"
+
+
+class UnitSet(NamedTuple):
+    flow: Unit
+    head: Unit
+    power: Unit
+
+    def __str__(self) -> str:
+        return f"{self.flow.symbol}, {self.head.symbol} and {self.power.symbol}"
+
+
+_USUAL = (
+    (u.GPM, u.CUBIC_METRES_PER_HOUR, u.LITRES_PER_SECOND),
+    (u.FOOT, u.METRE),
+    (u.HORSEPOWER, u.KILOWATT, WATT),
+)
+_FOLLOWS = {
+    "q_min": "flow",
+    "q_max": "flow",
+    "npshr": "head",
+    "input_power": "power",
+    "motor": "power",
+}
+
+
+def settle_units(table: Table, values: Mapping[str, Floats]) -> dict[str, Unit]:
+    """The unit of each numeric column. What had to be concluded goes into the table's notes."""
+    named = {h.field.name: h.unit for h in table.headings if h.field and h.unit}
+    units = _main_units(table, values, named) | named
+    metric = units["head"].symbol not in ("ft", "psi")
+    for name in table.columns:
+        choices = list(dict.fromkeys(table.layout[name].units.values()))
+        if name in units or not choices:
+            continue
+        if len(choices) == 1:
+            units[name] = choices[0]
+            continue
+        if name == "npshr":
+            units[name] = u.METRE if metric else u.FOOT
+        elif name in _FOLLOWS:
+            units[name] = units.get(_FOLLOWS[name], u.KILOWATT if metric else u.HORSEPOWER)
+        elif name == "weight":
+            units[name] = u.KILOGRAM if metric else u.POUND
+        else:
+            units[name] = _diameter_unit(values, name, units["head"], metric)
+        if not np.isnan(values[name]).all():
+            table.notes.append(f"'{table.heading(name).text}' was read in {units[name].symbol}.")
+    return units
+
+
+def _main_units(
+    table: Table, values: Mapping[str, Floats], named: Mapping[str, Unit]
+) -> dict[str, Unit]:
+    bare = [name for name in UnitSet._fields if name in table and name not in named]
+    if not bare:
+        return {}
+    headers = ", ".join(f"'{table.heading(name).text}'" for name in bare)
+    choices = [
+        [named[name]] if name in named else usual
+        for name, usual in zip(UnitSet._fields, _USUAL, strict=True)
+    ]
+    fitting = balanced_sets(values, [UnitSet(*units) for units in product(*choices)])
+    if table.options.catalog_units:
+        told = _parse_units(table.options.catalog_units)._replace(
+            **{name: named[name] for name in UnitSet._fields if name in named}
+        )
+        if fitting and not balanced_sets(values, [told]):
+            raise InputError(
+                f"--catalog-units says {told}, but power, flow, head and efficiency only "
+                f"agree in {' or '.join(map(str, fitting))}"
+            )
+        table.notes.append(f"No unit is named for {headers}. They were read in {told}, as told.")
+        return told._asdict()
+    if len(fitting) != 1:
+        cause = "it takes power and efficiency to work that out"
+        if balance(values, UnitSet(u.GPM, u.FOOT, u.HORSEPOWER)) is not None:
+            cause = f"the power balance fits {' as well as '.join(map(str, fitting)) or 'none'}"
+        raise InputError(f"no unit is named for {headers}, and {cause}. {_ASK}")
+    table.notes.append(
+        f"No unit is named for {headers}. They were read in {fitting[0]}: in those units "
+        f"ρgQH / P gives {balance(values, fitting[0]):.1%} of the stated efficiency."
+    )
+    return fitting[0]._asdict()
+
+
+def balance(values: Mapping[str, Floats], units: UnitSet) -> float | None:
+    """The median of ρgQH / (P η), which is 1 in the right units; None without the figures."""
+    flow, head, power, efficiency = (values[name] for name in (*UnitSet._fields, "efficiency"))
+    usable = (flow > 0) & (head > 0) & (power > 0) & (efficiency > 0)
+    if not usable.any():
+        return None
+    delivered = hydraulic_power(
+        water().density, units.flow.to_si(flow[usable]), units.head.to_si(head[usable])
+    )
+    return float(np.median(delivered / units.power.to_si(power * efficiency / 100)[usable]))
+
+
+def balanced_sets(
+    values: Mapping[str, Floats], candidates: list[UnitSet] | None = None
+) -> list[UnitSet]:
+    """Those of the candidates, by default all the usual sets, in which the figures agree."""
+    ratio = balance(values, UnitSet(u.PLAIN, u.PLAIN, u.PLAIN))
+    if ratio is None:
+        return []
+    return [
+        units
+        for units in candidates or [UnitSet(*usual) for usual in product(*_USUAL)]
+        if abs(ratio * units.flow.size * units.head.size / units.power.size - 1)
+        <= _BALANCE_TOLERANCE
+    ]
+
+
+def _parse_units(text: str) -> UnitSet:
+    if text in ("us", "si"):
+        system = u.SYSTEMS["us" if text == "us" else "si"]
+        return UnitSet(system.flow, system.head, system.power)
+    try:
+        flow, head, power = map(compact, text.split(","))
+        return UnitSet(FLOW_UNITS[flow], HEAD_UNITS[head], POWER_UNITS[power])
+    except (KeyError, ValueError):
+        raise InputError(f"'{text}' is not a set of units. {_ASK}") from None
+
+
+def _diameter_unit(values: Mapping[str, Floats], name: str, head_unit: Unit, metric: bool) -> Unit:
+    """By the head coefficient 2gH / u², near 1 for a centrifugal pump and 645 times off otherwise.
+
+    Lists in feet often keep their impellers in millimetres, so the head's unit is a last resort.
+    """
+    tip_speed_if_inches = np.pi * u.INCH.to_si(values[name]) * values["rpm"] / 60
+    usable = (tip_speed_if_inches > 0) & (values["head"] > 0)
+    if not usable.any():
+        return u.MILLIMETRE if metric else u.INCH
+    head = head_unit.to_si(values["head"][usable])
+    coefficient = np.median(2 * u.STANDARD_GRAVITY * head / tip_speed_if_inches[usable] ** 2)
+    return u.INCH if coefficient > 1 / 25.4 else u.MILLIMETRE

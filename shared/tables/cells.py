@@ -1,0 +1,122 @@
+"""Read numbers and names out of cells, undoing what spreadsheets and locales do to them."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+from decimal import Decimal as Exact
+
+from shared.tables.headers import Heading, compact
+from shared.tables.options import Decimal
+from shared.tables.sheets import Cell
+
+FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_BLANKS = {"", "-", "--", "–", "—", "n/a", "n.a.", "na", "#n/a", "none", "null"}
+_FIGURE = re.compile(r"([+-]?[\d.,]*\d[.,]?(?:[eE][+-]?\d+)?)(.*)", re.ASCII | re.DOTALL)
+_SPACED_THOUSANDS = re.compile(r"(?<=\d)[ '’](?=\d{3}(?!\d))")
+_READS_AS = {
+    "point": re.compile(r"[+-]?(\d*|[1-9]\d{0,2}(,\d{3})+)(\.\d*)?([eE][+-]?\d+)?"),
+    "comma": re.compile(r"[+-]?(\d*|[1-9]\d{0,2}(\.\d{3})+)(,\d*)?([eE][+-]?\d+)?"),
+}
+
+
+def is_blank(cell: Cell) -> bool:
+    return isinstance(cell, str) and cell.strip().casefold() in _BLANKS
+
+
+def text(cell: Cell) -> str:
+    """The cell as text, with spacing evened and our guard against formulas taken off.
+
+    >>> text(92559816.0), text(" NBS  040 "), text("'=A1"), text('="007"')
+    ('92559816', 'NBS 040', '=A1', '007')
+    """
+    if isinstance(cell, float):
+        return f"{cell:.0f}" if cell.is_integer() else f"{cell:.15g}"
+    value = " ".join(unicodedata.normalize("NFC", cell).replace("\u200b", "").split())
+    if value.startswith("'") and value.lstrip("'").startswith(FORMULA_STARTS):
+        return value[1:]
+    quoted = re.fullmatch(r'="([^"]*)"', value)
+    return quoted[1] if quoted else value
+
+
+def part_number(cell: Cell) -> str:
+    """A part number, even if a spreadsheet took it for a number.
+
+    >>> part_number("92559816.0"), part_number("9.2559816E+07"), part_number("00123")
+    ('92559816', '92559816', '00123')
+    """
+    value = text(cell)
+    if isinstance(cell, float) and abs(cell) >= 1e15:
+        raise ValueError(f"{value} has more digits than a spreadsheet keeps; format it as text")
+    if scientific := re.fullmatch(r"\d[.,](\d+)[eE]\+(\d\d)", value):
+        if len(scientific[1]) < int(scientific[2]):
+            raise ValueError(f"a spreadsheet rounded {value}; format the column as text")
+        return str(int(Exact(value.replace(",", "."))))
+    if re.fullmatch(r"[1-9]\d{0,2}([, ]\d{3}){2,}(\.0+)?", value):
+        value = value.replace(",", "").replace(" ", "")
+    whole = re.fullmatch(r"(\d{3,})[.,]00?", value)
+    return whole[1] if whole else value
+
+
+def _figure_and_rest(cell: str) -> tuple[str, str]:
+    plain = unicodedata.normalize("NFKC", cell).strip().lstrip("'").replace("−", "-")
+    found = _FIGURE.fullmatch(_SPACED_THOUSANDS.sub("", plain))
+    return (found[1], found[2].strip()) if found else ("", plain)
+
+
+def decimal_evidence(cells: Iterable[Cell]) -> dict[str, list[str]]:
+    """The cells that need a decimal `point`, need a decimal `comma`, or read `either` way.
+
+    >>> decimal_evidence(["1,5", "1.234", "12"])
+    {'point': [], 'comma': ['1,5'], 'either': ['1.234']}
+    """
+    evidence: dict[str, list[str]] = {"point": [], "comma": [], "either": []}
+    for cell in cells:
+        if isinstance(cell, str) and ("." in cell or "," in cell):
+            digits = _figure_and_rest(cell)[0]
+            fits = [mark for mark, pattern in _READS_AS.items() if pattern.fullmatch(digits)]
+            if fits and ("." in digits or "," in digits):
+                evidence[fits[0] if len(fits) == 1 else "either"].append(cell)
+    return evidence
+
+
+def number(cell: Cell, decimal: Decimal, heading: Heading) -> float:
+    """The cell's number, or NaN for a blank. It may be followed by the column's own unit.
+
+    >>> number("1.234,5", "comma", Heading(0, "Q"))
+    1234.5
+    """
+    if isinstance(cell, float):
+        value = cell
+    elif is_blank(cell):
+        return math.nan
+    else:
+        digits, rest = _figure_and_rest(cell)
+        units = heading.field.units if heading.field else {}
+        own_unit = heading.unit or (
+            next(iter(units.values())) if len(set(units.values())) == 1 else 0
+        )
+        if not digits or (rest and units.get(compact(rest)) != own_unit):
+            raise ValueError(f"'{text(cell)[:40]}' is not a number" + _in(heading))
+        if not _READS_AS[decimal].fullmatch(digits):
+            raise ValueError(f"'{text(cell)[:40]}' is not a number with a decimal {decimal}")
+        thousands = "," if decimal == "point" else "."
+        value = float(digits.replace(thousands, "").replace(",", "."))
+    if not abs(value) < 1e12:
+        raise ValueError(f"'{text(cell)[:40]}' is out of all range")
+    return value
+
+
+def _in(heading: Heading) -> str:
+    return f" in {heading.unit.symbol}" if heading.unit else ""
+
+
+def flag(cell: Cell) -> bool | None:
+    word = compact(text(cell))
+    if word in ("yes", "y", "true", "t", "1", "x", "variable", "variablespeed", "vfd"):
+        return True
+    if word in ("no", "n", "false", "f", "0", "fixed", "fixedspeed", "constant", "constantspeed"):
+        return False
+    if is_blank(cell):
+        return None
+    raise ValueError(f"'{text(cell)[:40]}' is neither yes nor no")

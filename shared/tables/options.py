@@ -1,0 +1,18 @@
+"""What a user can tell us about a file that does not say it itself."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+Decimal = Literal["point", "comma"]
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    sheet: str | None = None
+    encoding: str | None = None
+    decimal: Decimal | None = None
+    catalog_units: str | None = None
+    """For columns that name no unit: `us`, `si`, or flow, head and power units, as `gpm,ft,kw`."""
+    columns: Mapping[str, str] = field(default_factory=dict)
+    """From a header as written to one of our column names, or to `ignore`."""
