@@ -1,0 +1,77 @@
+"""The Celery queue. It is only a wake-up call: the store says what there is to do."""
+
+import logging
+from functools import cached_property
+from typing import Literal
+
+import redis
+from celery import Celery
+from kombu.exceptions import OperationalError
+
+from shared.engine.errors import InputError
+
+REPLAY_TASK = "pumploop.replay"
+HEARTBEAT_SECONDS = 2
+WorkerState = Literal["up", "down", "no_broker"]
+
+_HEARTBEAT_KEY = "pumploop:worker"
+_SOCKET_SECONDS = 3
+_log = logging.getLogger(__name__)
+
+
+class Queue:
+    def __init__(self, broker_url: str | None) -> None:
+        self._url = broker_url
+
+    @cached_property
+    def celery(self) -> Celery:
+        if self._url is None:
+            raise InputError("no broker: start `pumploop up`, or set PUMPLOOP_BROKER_URL")
+        app = Celery("pumploop", broker=self._url, set_as_current=False)
+        app.conf.update(
+            task_ignore_result=True,
+            task_default_queue="pumploop",
+            task_publish_retry=False,
+            worker_prefetch_multiplier=1,
+            worker_enable_remote_control=False,
+            broker_connection_retry_on_startup=True,
+            broker_connection_max_retries=None,
+            broker_transport_options={
+                "socket_connect_timeout": _SOCKET_SECONDS,
+                "socket_timeout": _SOCKET_SECONDS,
+                "max_retries": 0,
+            },
+        )
+        return app
+
+    @cached_property
+    def _redis(self) -> redis.Redis:
+        return redis.Redis.from_url(
+            self._url or "", socket_connect_timeout=_SOCKET_SECONDS, socket_timeout=_SOCKET_SECONDS
+        )
+
+    def wake(self) -> bool:
+        """Ask a worker to look for work. If this fails, its next sweep finds the work anyway."""
+        if self._url is None:
+            return False
+        try:
+            self.celery.send_task(REPLAY_TASK, expires=60)
+        except (OperationalError, redis.RedisError, OSError) as error:
+            _log.warning("The broker is away; the worker's sweep will catch up: %s", error)
+            return False
+        return True
+
+    def beat(self) -> None:
+        """Say that a worker is alive. Kept in the broker, since Firestore bills each write."""
+        try:
+            self._redis.set(_HEARTBEAT_KEY, 1, ex=3 * HEARTBEAT_SECONDS)
+        except redis.RedisError as error:
+            _log.debug("No heartbeat: %s", error)
+
+    def worker_state(self) -> WorkerState:
+        if self._url is None:
+            return "no_broker"
+        try:
+            return "up" if self._redis.exists(_HEARTBEAT_KEY) else "down"
+        except redis.RedisError:
+            return "no_broker"

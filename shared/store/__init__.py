@@ -1,0 +1,1 @@
+"""One small storage interface, SQLite and Firestore behind it, and the records kept there."""

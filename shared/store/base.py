@@ -1,0 +1,77 @@
+"""What a store must do. A new store is one class that passes `tests/store/test_contract.py`."""
+
+import contextlib
+import json
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple, Protocol
+
+from shared.engine.errors import ConflictError, InputError
+
+FORMAT_VERSION = 1
+LARGEST_BODY = 900_000
+"""Bytes in one entry or document. Firestore's limit is 1 MiB; larger things are blobs."""
+
+
+class Entry(NamedTuple):
+    sequence: int
+    key: str
+    body: str
+
+
+class Document(NamedTuple):
+    id: str
+    version: int
+    body: str
+
+
+class Store(Protocol):
+    """A journal, versioned documents and blobs. Each call may raise `UnavailableError`."""
+
+    def append(self, bodies: Mapping[str, str]) -> None:
+        """Add entries by key, in order, skipping the keys that the journal already has.
+
+        Sequence numbers count from 1 without gaps, and no entry is visible before a lower one.
+        """
+
+    def entries_after(self, sequence: int) -> Iterator[Entry]: ...
+
+    def get(self, collection: str, id: str) -> Document | None: ...
+
+    def put(self, collection: str, id: str, body: str, replacing: int = 0) -> int:
+        """Write over version `replacing`, where 0 means absent, and return the new version.
+
+        Raises `ConflictError` if the document is at any other version.
+        """
+
+    def newest(self, collection: str, limit: int, before: str | None = None) -> list[Document]:
+        """In falling order of id."""
+
+    def put_blob(self, name: str, content: bytes) -> None:
+        """A blob is named for its content, so writing one again changes nothing."""
+
+    def get_blob(self, name: str) -> bytes | None: ...
+
+    def close(self) -> None: ...
+
+
+def check_size(body: str) -> None:
+    if len(body.encode()) > LARGEST_BODY:
+        raise InputError(f"the record is over the limit of {LARGEST_BODY:,} bytes")
+
+
+def numbered(number: int) -> str:
+    """An id that sorts as its number does."""
+    return f"{number:012d}"
+
+
+def check_format(store: Store) -> None:
+    """Mark a new store with our format, and refuse one that a later version wrote."""
+    marker = store.get("meta", "format")
+    if marker is None:
+        with contextlib.suppress(ConflictError):
+            store.put("meta", "format", json.dumps({"version": FORMAT_VERSION}))
+    elif (version := json.loads(marker.body)["version"]) > FORMAT_VERSION:
+        raise InputError(
+            f"the stored data are in format {version}, and this pumploop reads up to "
+            f"{FORMAT_VERSION}. Upgrade pumploop; nothing was changed"
+        )

@@ -1,0 +1,128 @@
+"""Every case as it stands now, kept in memory by reading what is new in the journal."""
+
+import threading
+import uuid
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass, replace
+from typing import Literal, Self
+
+from pydantic import ValidationError
+
+from shared.engine.errors import InputError, NotFoundError
+from shared.engine.fluid import TEST_TEMPERATURE
+from shared.engine.pump import armstrong_key, name_key
+from shared.engine.query import Query
+from shared.store.base import Entry, Store
+from shared.store.records import RECORD, Acceptance, Case, Record, Review
+
+ReviewState = Literal["unreviewed", "confirmed", "withdrawn"]
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class CaseState:
+    """A case with its reviews and acceptances applied."""
+
+    case: Case
+    number: int
+    duty: Hashable
+    correct_part: str | None
+    baseline: tuple[str, ...]
+    baseline_release: str
+    review: ReviewState = "unreviewed"
+    history: tuple[Review | Acceptance, ...] = ()
+
+    @classmethod
+    def of(cls, case: Case, number: int) -> Self:
+        return cls(case, number, duty_key(case.query), case.correct_part, case.shown, case.release)
+
+    def after(self, record: Review | Acceptance) -> Self:
+        state = replace(self, history=(*self.history, record))
+        if isinstance(record, Acceptance):
+            baseline = record.rankings[self.case.id]
+            return replace(state, baseline=baseline, baseline_release=record.release)
+        if record.action == "withdraw":
+            return replace(state, review="withdrawn")
+        part = record.correct_part if record.action == "correct" else self.correct_part
+        return replace(state, review="confirmed", correct_part=part)
+
+
+def duty_key(query: Query) -> Hashable:
+    """Equal for two queries that ask the same thing, to four figures and in either unit system."""
+    system = query.system
+    celsius = TEST_TEMPERATURE
+    if query.temperature is not None:
+        celsius = system.temperature.to_si(query.temperature)
+    return (
+        f"{system.flow.to_si(query.flow or 0.0):.3e} {system.head.to_si(query.head or 0.0):.3e}",
+        round(celsius, 1),
+        query.glycol_percent and (query.glycol_percent, query.glycol_type),
+        query.product_line and name_key(query.product_line),
+        query.armstrong_part and armstrong_key(query.armstrong_part),
+        query.profile,
+    )
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """The cases, oldest first, as of one journal entry."""
+
+    sequence: int
+    cases: tuple[CaseState, ...]
+    unreadable: dict[str, str]
+    """Entries that could not be understood, by key, with the cause."""
+
+
+class CaseBook:
+    """Safe to share between threads. Each read first catches up with the store."""
+
+    def __init__(self, store: Store) -> None:
+        self._store = store
+        self._lock = threading.Lock()
+        self._sequence = 0
+        self._cases: dict[str, CaseState] = {}
+        self._unreadable: dict[str, str] = {}
+        self._snapshot = Snapshot(0, (), {})
+
+    def add(self, records: Iterable[Record]) -> None:
+        """Store records for good. A case whose id is already stored is left as it was."""
+        self._store.append(
+            {
+                record.id if isinstance(record, Case) else uuid.uuid4().hex: (
+                    record.model_dump_json(exclude_none=True)
+                )
+                for record in records
+            }
+        )
+
+    def snapshot(self) -> Snapshot:
+        with self._lock:
+            self._catch_up()
+            if self._snapshot.sequence != self._sequence:
+                cases = tuple(self._cases.values())
+                self._snapshot = Snapshot(self._sequence, cases, dict(self._unreadable))
+            return self._snapshot
+
+    def get(self, case_id: str) -> CaseState:
+        with self._lock:
+            self._catch_up()
+            if case_id not in self._cases:
+                raise NotFoundError(f"there is no case {case_id}")
+            return self._cases[case_id]
+
+    def _catch_up(self) -> None:
+        for entry in self._store.entries_after(self._sequence):
+            self._apply(entry)
+            self._sequence = entry.sequence
+
+    def _apply(self, entry: Entry) -> None:
+        try:
+            record = RECORD.validate_json(entry.body)
+        except ValidationError as error:
+            self._unreadable[entry.key] = str(InputError.from_validation(error.errors()))
+            return
+        if isinstance(record, Case):
+            self._cases[record.id] = CaseState.of(record, len(self._cases) + 1)
+            return
+        for case_id in record.rankings if isinstance(record, Acceptance) else [record.case_id]:
+            if case_id in self._cases:
+                self._cases[case_id] = self._cases[case_id].after(record)

@@ -1,0 +1,63 @@
+"""What the journal holds. Records are never changed or removed; a later one says what changed."""
+
+from datetime import UTC, datetime
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, TypeAdapter
+
+from shared.engine.query import Query
+
+Verdict = Literal["yes", "no"]
+ReviewAction = Literal["confirm", "correct", "withdraw"]
+
+
+def now() -> datetime:
+    return datetime.now(UTC)
+
+
+class _Record(BaseModel):
+    model_config = ConfigDict(frozen=True)
+
+    at: datetime = Field(default_factory=now)
+
+
+class Case(_Record):
+    """A tester's verdict on what was shown. No correct part means that no pump should fit."""
+
+    kind: Literal["case"] = "case"
+    id: str
+    query: Query
+    verdict: Verdict
+    correct_part: str | None = None
+    shown: tuple[str, ...]
+    release: str
+    tester: str
+    note: str = ""
+    simulated: bool = False
+    request_hash: str | None = None
+    """Tells a repeat of a request from another one under the same Idempotency-Key."""
+
+
+class Review(_Record):
+    """A check of one case against the official selection."""
+
+    kind: Literal["review"] = "review"
+    case_id: str
+    action: ReviewAction
+    correct_part: str | None = None
+    by: str
+    reason: str = ""
+
+
+class Acceptance(_Record):
+    """New baselines for some flagged cases."""
+
+    kind: Literal["acceptance"] = "acceptance"
+    rankings: dict[str, tuple[str, ...]]
+    release: str
+    by: str
+    reason: str
+
+
+Record = Case | Review | Acceptance
+RECORD: TypeAdapter[Record] = TypeAdapter(Annotated[Record, Field(discriminator="kind")])

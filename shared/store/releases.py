@@ -1,0 +1,171 @@
+"""Stored releases, and which one is active."""
+
+import contextlib
+import logging
+import threading
+import zlib
+from collections.abc import Iterator
+from datetime import datetime
+from functools import lru_cache
+
+from pydantic import BaseModel, Field
+
+from shared.engine.catalog import Catalog
+from shared.engine.errors import ConflictError, NotFoundError, UnavailableError
+from shared.engine.profile import Profile
+from shared.engine.release import Release
+from shared.store.base import Store, numbered
+from shared.store.records import now
+
+_FOLLOW_SECONDS = 1.0
+_log = logging.getLogger(__name__)
+
+
+class ReleaseRecord(BaseModel):
+    id: str
+    catalog: str
+    pumps: int
+    curves: int
+    modelled: bool
+    profiles: list[Profile]
+    note: str
+    by: str
+    at: datetime = Field(default_factory=now)
+
+
+class Activation(BaseModel):
+    """The newest activation names the active release."""
+
+    number: int
+    release: str
+    previous: str | None
+    by: str
+    reason: str
+    at: datetime = Field(default_factory=now)
+
+
+class Releases:
+    def __init__(self, store: Store) -> None:
+        self._store = store
+        self._active: tuple[int, Release] | None = None
+        self._switching = threading.Lock()
+        self.get = lru_cache(maxsize=16)(self._load)
+        self._catalog = lru_cache(maxsize=4)(self._load_catalog)
+
+    def add(self, release: Release, by: str, note: str) -> ReleaseRecord:
+        """Store a release as a candidate. One with the same content keeps its first record."""
+        catalog = release.catalog
+        if self._store.get("catalogs", catalog.id) is None:
+            self._store.put_blob(f"catalog-{catalog.id}", zlib.compress(catalog.to_bytes(), 1))
+            with contextlib.suppress(ConflictError):
+                self._store.put("catalogs", catalog.id, "{}")
+        record = ReleaseRecord(
+            id=release.id,
+            catalog=catalog.id,
+            pumps=len(catalog.pumps),
+            curves=catalog.curve_count,
+            modelled=catalog.modelled,
+            profiles=list(release.profiles.values()),
+            note=note,
+            by=by,
+        )
+        with contextlib.suppress(ConflictError):
+            self._store.put("releases", release.id, record.model_dump_json())
+        return self.record(release.id)
+
+    def record(self, release_id: str) -> ReleaseRecord:
+        document = self._store.get("releases", release_id) if len(release_id) < 100 else None
+        if document is None:
+            raise NotFoundError(f"there is no release {release_id}")
+        return ReleaseRecord.model_validate_json(document.body)
+
+    def records(self) -> list[ReleaseRecord]:
+        """Newest first."""
+        documents = self._store.newest("releases", 10_000)
+        records = [ReleaseRecord.model_validate_json(document.body) for document in documents]
+        return sorted(records, key=lambda record: record.at, reverse=True)
+
+    def _load(self, release_id: str) -> Release:
+        record = self.record(release_id)
+        return Release(self._catalog(record.catalog), record.profiles, stored_as=record.id)
+
+    def _load_catalog(self, catalog_id: str) -> Catalog:
+        stored = self._store.get_blob(f"catalog-{catalog_id}")
+        if stored is None:
+            raise NotFoundError(f"catalogue {catalog_id} is missing from the store")
+        return Catalog.from_bytes(zlib.decompress(stored))
+
+    def activations(self, limit: int) -> list[Activation]:
+        """Newest first."""
+        documents = self._store.newest("activations", limit)
+        return [Activation.model_validate_json(document.body) for document in documents]
+
+    def active_id(self) -> str | None:
+        """As the store has it now."""
+        return next((activation.release for activation in self.activations(1)), None)
+
+    def activate(
+        self, release_id: str, by: str, reason: str, replacing: str | None = None
+    ) -> Activation:
+        """Make a release the active one, unless someone has since replaced `replacing`."""
+        release = self.get(release_id)
+        last = next(iter(self.activations(1)), None)
+        conflict = ConflictError("someone else has just activated a release; look again first")
+        if replacing is not None and (last is None or last.release != replacing):
+            raise conflict
+        activation = Activation(
+            number=last.number + 1 if last else 1,
+            release=release_id,
+            previous=last.release if last else None,
+            by=by,
+            reason=reason,
+        )
+        try:
+            self._store.put(
+                "activations", numbered(activation.number), activation.model_dump_json()
+            )
+        except ConflictError:
+            raise conflict from None
+        self._switch(activation.number, release)
+        return activation
+
+    def active(self) -> Release:
+        """The release in memory, so that it still answers when the store is away."""
+        if self._active is None:
+            self.refresh()
+        if self._active is None:
+            raise UnavailableError("no release is active yet; run `pumploop catalog import FILE`")
+        return self._active[1]
+
+    def refresh(self) -> None:
+        for activation in self.activations(1):
+            self._switch(activation.number, self.get(activation.release))
+
+    def _switch(self, number: int, release: Release) -> None:
+        # Packed before the switch, so that no query waits for it.
+        _ = release.catalog.packed
+        with self._switching:
+            if self._active is None or number > self._active[0]:
+                self._active = (number, release)
+
+    @contextlib.contextmanager
+    def following(self) -> Iterator[None]:
+        """Keep `active()` within a second of the store."""
+        stop = threading.Event()
+
+        def follow() -> None:
+            was_away = False
+            while not stop.wait(_FOLLOW_SECONDS):
+                try:
+                    self.refresh()
+                    was_away = False
+                except (UnavailableError, NotFoundError) as error:
+                    if not was_away:
+                        _log.warning("Answering from the release in memory: %s", error)
+                    was_away = True
+
+        threading.Thread(target=follow, name="follow-release", daemon=True).start()
+        try:
+            yield
+        finally:
+            stop.set()
