@@ -1,0 +1,1 @@
+"""The `pumploop` command: the only code that imports more than one service."""

@@ -1,0 +1,36 @@
+"""The `pumploop` command. Heavy libraries are imported by the command that needs them."""
+
+import io
+import sys
+
+import typer
+
+from services.cli import catalogs, releases, replaying, selecting, serving
+from services.cli.output import say
+from shared.engine.errors import PumploopError, UnavailableError
+
+BAD_INPUT = 2
+UNAVAILABLE = 3
+
+app = typer.Typer(
+    help="Select pumps, and turn every correction into a regression test.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+for commands in (serving, selecting, replaying):
+    app.add_typer(commands.app)
+app.add_typer(catalogs.app, name="catalog")
+app.add_typer(releases.app, name="release")
+app.add_typer(releases.profiles_app, name="profile")
+
+
+def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # JSON is UTF-8, whatever the locale says.
+        sys.stdout.reconfigure(encoding="utf-8")
+    try:
+        app(prog_name="pumploop")
+    except PumploopError as error:
+        say(f"Error: {error}")
+        sys.exit(UNAVAILABLE if isinstance(error, UnavailableError) else BAD_INPUT)

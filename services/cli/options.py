@@ -1,0 +1,95 @@
+"""Flags that several commands share."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from typer import Option
+
+from shared.engine.errors import InputError
+from shared.tables.options import ReadOptions
+
+Catalogs = Annotated[
+    list[Path] | None,
+    Option(
+        "--catalog",
+        metavar="FILE",
+        help="A catalogue file; may be repeated. Default: the active release, else the demo.",
+    ),
+]
+DataDir = Annotated[
+    Path | None, Option(metavar="DIR", help="The data folder. Default: ./pumploop-data.")
+]
+Units = Annotated[
+    Literal["us", "si"] | None,
+    Option(case_sensitive=False, help="us: gpm, ft, in, °F. si: m³/h, m, mm, °C."),
+]
+ProfileName = Annotated[
+    str | None, Option("--profile", metavar="NAME_OR_FILE", help="Default: head-match.")
+]
+Limit = Annotated[int | None, Option(help="How many results. Default: the profile's.")]
+Json = Annotated[bool, Option("--json", help="Print JSON.")]
+By = Annotated[str | None, Option(help="Who is doing this. Default: your login name.")]
+
+_PANEL = "When a file is ambiguous"
+
+
+def _read_options(
+    sheet: Annotated[str | None, Option(help="The sheet to read.", rich_help_panel=_PANEL)] = None,
+    encoding: Annotated[str | None, Option(help="Such as cp1250.", rich_help_panel=_PANEL)] = None,
+    decimal: Annotated[
+        Literal["point", "comma"] | None, Option(help="The decimal mark.", rich_help_panel=_PANEL)
+    ] = None,
+    catalog_units: Annotated[
+        str | None,
+        Option(
+            help="For catalogue columns that name no unit: us, si, or a list such as gpm,ft,kw.",
+            rich_help_panel=_PANEL,
+        ),
+    ] = None,
+    column: Annotated[
+        list[str] | None,
+        Option(
+            metavar="HEADER=NAME",
+            help="What a column is, such as 'Debit=flow_m3h' or 'Price=ignore'; may be repeated.",
+            rich_help_panel=_PANEL,
+        ),
+    ] = None,
+) -> ReadOptions:
+    pairs = [pair.rpartition("=") for pair in column or ()]
+    if not all(header for header, _, _ in pairs):
+        raise InputError("should look like 'Debit=flow_m3h'", field="--column")
+    columns = {header: name for header, _, name in pairs}
+    return ReadOptions(sheet, encoding, decimal, catalog_units, columns)
+
+
+def reads_files(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the file-reading flags, which reach it as its `reading` argument."""
+    flags = inspect.signature(_read_options).parameters
+    own = [p for name, p in inspect.signature(command).parameters.items() if name != "reading"]
+
+    @functools.wraps(command)
+    def with_flags(**arguments: Any) -> None:
+        reading = _read_options(**{name: arguments.pop(name) for name in flags})
+        command(reading=reading, **arguments)
+
+    parameters = [p.replace(kind=p.KEYWORD_ONLY) for p in (*own, *flags.values())]
+    vars(with_flags)["__signature__"] = inspect.Signature(parameters)
+    with_flags.__annotations__ = {p.name: p.annotation for p in parameters}
+    return with_flags
+
+
+def given(**flags: Any) -> dict[str, Any]:
+    """The flags that the user set."""
+    return {name: value for name, value in flags.items() if value is not None}
+
+
+def author(by: str | None) -> str:
+    import getpass
+
+    try:
+        return by or getpass.getuser()
+    except (KeyError, OSError):
+        return "command line"

@@ -1,0 +1,67 @@
+"""Find the release that a command works on: from files, from the store, or the demo."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from services.cli.output import say
+from shared.catalog import LoadedCatalog, demo_catalog, load_catalog
+from shared.engine import Profile, Release
+from shared.engine.profile import pick_profile
+from shared.profiles import builtin_profiles, read_profile
+from shared.tables import ReadOptions
+
+if TYPE_CHECKING:
+    from shared.backend import Backend
+
+_PROBLEMS_SHOWN = 5
+
+
+def open_backend(data_dir: Path | None) -> "Backend":
+    from shared.backend import Backend
+    from shared.settings import Settings
+
+    return Backend(Settings.load(data_dir=data_dir))
+
+
+def load_and_report(files: Sequence[Path], reading: ReadOptions) -> LoadedCatalog:
+    loaded = load_catalog(*files, options=reading)
+    for line in [*loaded.notes, *loaded.problems[:_PROBLEMS_SHOWN]]:
+        say(str(line))
+    if (more := len(loaded.problems) - _PROBLEMS_SHOWN) > 0:
+        say(f"There are {more} more problems; `pumploop catalog check` lists them all.")
+    return loaded
+
+
+def active_release(data_dir: Path | None) -> Release | None:
+    """None when nothing is stored. It makes no data folder."""
+    from shared.settings import Settings
+
+    settings = Settings.load(data_dir=data_dir)
+    if settings.store == "sqlite" and not settings.data_dir.exists() and data_dir is None:
+        return None
+    releases = open_backend(data_dir).releases
+    return releases.active() if releases.active_id() else None
+
+
+def working_release(
+    files: Sequence[Path] | None, data_dir: Path | None, profile: str | None, reading: ReadOptions
+) -> tuple[Release, str | None]:
+    """The release, with any profile file added to it, and the name of the profile asked for."""
+    if files:
+        release = Release(load_and_report(files, reading).catalog, builtin_profiles())
+    else:
+        release = active_release(data_dir) or Release(demo_catalog(), builtin_profiles())
+    if profile is None:
+        return release, None
+    chosen = named_or_file(profile, release.profiles)
+    if release.profiles.get(chosen.name) != chosen:
+        release = Release(release.catalog, [*release.profiles.values(), chosen])
+    return release, chosen.name
+
+
+def named_or_file(name: str, known: Mapping[str, Profile]) -> Profile:
+    looks_like_a_file = "/" in name or name.lower().endswith((".json", ".toml"))
+    if name not in known and (looks_like_a_file or Path(name[:200]).is_file()):
+        return read_profile(name, known)
+    return pick_profile(known, name)

@@ -1,0 +1,1 @@
+"""The case API and the testing app."""

@@ -1,0 +1,86 @@
+"""The case API."""
+
+from datetime import datetime
+from typing import Annotated, Any, Self
+
+from fastapi import APIRouter, BackgroundTasks, Header, Response
+from pydantic import BaseModel, Field
+
+from services.feedback.verdicts import VerdictRequest, record_verdict
+from shared.backend import Backend
+from shared.engine import Query
+from shared.engine.answer import Standing
+from shared.store.cases import CaseState, ReviewState
+from shared.store.records import Verdict
+from shared.web.paging import Page, PageSize, PageStart
+
+
+class CaseData(BaseModel):
+    id: str
+    number: int
+    at: datetime
+    tester: str
+    query: Query
+    verdict: Verdict
+    correct_part: str | None = Field(description="After any correction by QA")
+    no_pump_fits: bool
+    shown: list[str]
+    release: str
+    note: str
+    simulated: bool
+    baseline: list[str] = Field(description="The ranking that replays are compared with")
+    review: ReviewState
+
+    @classmethod
+    def of(cls, state: CaseState, **more: Any) -> Self:
+        current = {
+            "number": state.number,
+            "correct_part": state.correct_part,
+            "no_pump_fits": state.correct_part is None,
+            "baseline": state.baseline,
+            "review": state.review,
+        }
+        return cls.model_validate(dict(state.case) | current | more)
+
+
+class NewCase(CaseData):
+    warnings: list[str]
+    close_matches: list[str] = Field(description="When the part is not in the catalogue")
+    explanation: Standing | None = Field(description="Where the correct part ranked, or why not")
+
+
+def cases_router(backend: Backend) -> APIRouter:
+    router = APIRouter(prefix="/api/v1/cases", tags=["feedback"])
+
+    @router.post("", status_code=201)
+    def create_case(
+        request: VerdictRequest,
+        response: Response,
+        afterwards: BackgroundTasks,
+        idempotency_key: Annotated[str | None, Header(max_length=200)] = None,
+    ) -> NewCase:
+        """Store a verdict, then queue a replay. A repeat with the same key makes no second case."""
+        recorded = record_verdict(backend, request, idempotency_key)
+        afterwards.add_task(backend.queue.wake)
+        response.headers["Location"] = f"{router.prefix}/{recorded.state.case.id}"
+        return NewCase.of(
+            recorded.state,
+            warnings=recorded.warnings,
+            close_matches=recorded.explanation.close_matches if recorded.explanation else [],
+            explanation=recorded.explanation,
+        )
+
+    @router.get("")
+    def list_cases(limit: PageSize = 100, cursor: PageStart = 0) -> Page[CaseData]:
+        """Newest first. The cursor is a case number, so new cases never shift a later page."""
+        cases = backend.cases.snapshot().cases
+        end = min(cursor or len(cases), len(cases))
+        start = max(end - limit, 0)
+        items = [CaseData.of(state) for state in reversed(cases[start:end])]
+        return Page(items=items, total=len(cases), next=str(start) if start else None)
+
+    @router.get("/{case_id}")
+    def get_case(case_id: str) -> CaseData:
+        return CaseData.of(backend.cases.get(case_id))
+
+    return router

@@ -1,0 +1,1 @@
+"""Replay, releases and the QA dashboard."""

@@ -1,0 +1,52 @@
+"""The run API."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, BackgroundTasks, Query, Response
+
+from services.regression.report import Run, RunSummary
+from services.regression.run_log import RunLog
+from shared.engine.errors import NotFoundError
+from shared.queue import Queue
+from shared.web.paging import Page, PageSize, PageStart
+
+ListLimit = Annotated[
+    int | None, Query(ge=0, le=10**9, description="Cut changes, failures and errors to this many")
+]
+
+
+def runs_router(runs: RunLog, queue: Queue) -> APIRouter:
+    router = APIRouter(prefix="/api/v1/runs", tags=["regression"])
+
+    @router.post("", status_code=202)
+    def request_run(response: Response, afterwards: BackgroundTasks) -> Run:
+        """Replay every case. Requests made while a run is queued share that run."""
+        run = runs.request("request")
+        afterwards.add_task(queue.wake)
+        response.headers["Location"] = f"{router.prefix}/{run.id}"
+        return Run.of(run, [])
+
+    @router.get("")
+    def list_runs(limit: PageSize = 50, cursor: PageStart = 0) -> Page[RunSummary]:
+        """Newest first."""
+        found = runs.newest(limit + 1, cursor or None)
+        newest = runs.newest(1) if cursor else found
+        return Page(
+            items=list(found[:limit]),
+            total=int(newest[0].id) if newest else 0,
+            next=found[limit - 1].id if len(found) > limit else None,
+        )
+
+    @router.get("/latest")
+    def get_latest_run(limit: ListLimit = None) -> Run:
+        """The newest run, whether or not it has ended."""
+        for run in runs.newest(1):
+            return Run.of(run, runs.outcomes(run), limit)
+        raise NotFoundError("there has been no run yet")
+
+    @router.get("/{run_id}")
+    def get_run(run_id: str, limit: ListLimit = None) -> Run:
+        run = runs.get(run_id)
+        return Run.of(run, runs.outcomes(run), limit)
+
+    return router

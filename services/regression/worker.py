@@ -1,0 +1,43 @@
+"""The Celery worker."""
+
+import logging
+import threading
+import time
+
+from celery.signals import worker_ready
+
+from services.regression.runner import Runner
+from shared.backend import Backend
+from shared.engine.errors import UnavailableError
+from shared.queue import HEARTBEAT_SECONDS, REPLAY_TASK, Queue
+
+_log = logging.getLogger(__name__)
+
+
+def run_worker(backend: Backend) -> None:
+    """Work until stopped. One task at a time and no forks; for more, start more workers."""
+    queue, runner = backend.queue, Runner(backend)
+
+    @queue.celery.task(name=REPLAY_TASK)
+    def replay() -> None:
+        try:
+            runner.work()
+        except UnavailableError as error:
+            _log.warning("The next sweep will try again: %s", error)
+
+    sweeper = threading.Thread(
+        target=_sweep, args=(queue, backend.settings.sweep_seconds), name="sweep", daemon=True
+    )
+    worker_ready.connect(lambda **_: sweeper.start(), weak=False)
+    flags = ["--pool=solo", "--without-gossip", "--without-mingle", "--without-heartbeat"]
+    queue.celery.worker_main(["--quiet", "worker", "--loglevel=WARNING", *flags])
+
+
+def _sweep(queue: Queue, every_seconds: float) -> None:
+    """Wake ourselves regularly, for the wake-up calls that were lost or never sent."""
+    next_sweep = 0.0
+    while True:
+        queue.beat()
+        if time.monotonic() >= next_sweep and queue.wake():
+            next_sweep = time.monotonic() + every_seconds
+        time.sleep(min(HEARTBEAT_SECONDS / 2, every_seconds))
