@@ -1,0 +1,125 @@
+import pytest
+
+from shared.catalog.loading import catalog_from
+from shared.engine import InputError
+from shared.tables import ReadOptions
+from tests.support.pumps import as_csv, load, pump, through
+
+SOUND = """part_number,flow_gpm,head_ft,efficiency_pct
+A,0,110,0
+A,50,105,50
+A,150,90,65
+A,200,70,60
+"""
+
+
+def faults(loaded):
+    return [(problem.row, problem.code, problem.left_out) for problem in loaded.problems]
+
+
+@pytest.mark.parametrize(
+    ("row", "code", "words"),
+    [
+        ("A,100,abc,70", "bad_cell", "head_ft: 'abc' is not a number"),
+        ("A,nan,100,70", "bad_cell", "flow_gpm: 'nan' is not a number"),
+        ("A,1e999,100,70", "bad_cell", "out of all range"),
+        ("A,100,30 m,70", "bad_cell", "'30 m' is not a number in ft"),
+        ("A,1,000,100,70", "bad_cell", "5 cells and the header has 4"),
+        ("A,100,,70", "missing", "no head"),
+        (",100,100,70", "missing", "no part number"),
+        ("A,-100,100,70", "negative", "flow is negative"),
+        ("A,100,100,170", "efficiency", "170 % is impossible"),
+        ("A,100,1000,70", "out_of_line", "1000 ft at 100 gpm"),
+        ("A,100,10,70", "out_of_line", "10 ft at 100 gpm"),
+    ],
+)
+def test_a_bad_point_is_reported_with_its_row_and_the_rest_loads(row, code, words):
+    loaded = load(SOUND + row)
+    assert faults(loaded) == [(6, code, "point")]
+    assert words in loaded.problems[0].message
+    assert loaded.catalog.id == load(SOUND).catalog.id
+
+
+def test_a_point_given_twice_is_one_point():
+    loaded = load(SOUND + "A,50,105,50")
+    assert (loaded.catalog.id, loaded.problems) == (load(SOUND).catalog.id, [])
+
+
+def test_two_heads_at_one_flow_are_both_left_out():
+    loaded = load(SOUND + "A,50,99,50")
+    assert faults(loaded) == [(3, "repeated_flow", "point"), (6, "repeated_flow", "point")]
+    assert loaded.catalog.point_count == 3
+
+
+def test_a_curve_of_one_point_is_left_out():
+    loaded = load(SOUND + "B,100,100,70")
+    assert (faults(loaded), len(loaded.catalog.pumps)) == ([(6, "too_few_points", "curve")], 1)
+
+
+def test_a_drooping_curve_is_no_fault():
+    assert (
+        load(as_csv(pump("A", [(0, 90, 0), (50, 105, 50), (100, 100, 70), (150, 80, 60)]))).problems
+        == []
+    )
+
+
+def test_qmin_above_qmax_costs_the_curve():
+    loaded = load(as_csv(through("A", 100, q_min_gpm=150, q_max_gpm=50) + through("B", 100)))
+    assert faults(loaded) == [(2, "flow_range", "curve")]
+
+
+def test_qmax_beyond_the_points_is_reported_and_kept():
+    assert faults(load(as_csv(through("A", 100, q_max_gpm=250)))) == [(2, "flow_range", None)]
+
+
+def test_trims_that_cross_are_reported_and_kept():
+    loaded = load(as_csv(through("A", 100, impeller_in=9) + through("A", 90, impeller_in=10)))
+    assert faults(loaded) == [(2, "trims_cross", None)]
+
+
+def test_power_that_disagrees_with_the_rest_is_reported():
+    points = [(50, 105, 50, 2.65), (100, 100, 70, 5.6), (150, 90, 65, 5.24)]
+    [problem] = load(as_csv(pump("A", points))).problems
+    assert (problem.row, problem.code) == (3, "power")
+    assert "45.1 % efficiency, not the stated 70 %" in problem.message
+
+
+def test_kilowatts_under_a_horsepower_header_are_noticed():
+    points = [(50, 105, 50, 1.976), (100, 100, 70, 2.689), (150, 90, 65, 3.909)]
+    problem = load(as_csv(pump("A", points))).problems[0]
+    assert problem.code == "other_units"
+    assert "'power_hp' looks like kW" in problem.message
+
+
+def test_a_fact_given_two_ways_is_not_trusted():
+    rows = through("A", 100, weight_lb=80)
+    rows[2]["weight_lb"] = 800
+    loaded = load(as_csv(rows))
+    assert (faults(loaded), loaded.catalog.pumps[0].weight) == ([(4, "conflict", "value")], None)
+
+
+def test_a_part_in_two_files_comes_from_the_later_one():
+    files = [(f"{head}.csv", as_csv(through("A", head)).encode()) for head in (100, 200)]
+    loaded = catalog_from(files, ReadOptions())
+    assert loaded.catalog.id == catalog_from(files[1:], ReadOptions()).catalog.id
+    assert [(p.file, p.code) for p in loaded.problems] == [("200.csv", "repeated_part")]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("", "the file is empty"),
+        ("part_number,flow_gpm,head_ft\n", "no rows under the header"),
+        ("part_number,flow_gpm\nA,1\n", "needs a column head_ft or head_m"),
+        ("part_number,flow_gpm,haed_ft\nA,1,2\n", "haed_ft"),
+        ("part_number,flow_gpm,head_ft,efficency_pct\nA,1,2,3\n", "did you mean 'efficiency_pct'"),
+        ("part_number,flow_gpm,flow_m3h,head_ft\nA,1,2,3\n", "both give flow"),
+        ("part_number,flow_gpm,head_ft\nA,1,2\n", "no pump could be read.*1 usable points"),
+        ("apples,pears\n1,2\n", "no header row was found"),
+        (b"PK\x03\x04 not really", "workbook is damaged"),
+        (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR", "pumps.csv: "),
+    ],
+)
+def test_an_unusable_file_names_the_cause(content, message):
+    with pytest.raises(InputError, match=message):
+        load(content)

@@ -1,0 +1,151 @@
+import os
+import shutil
+import subprocess
+import uuid
+from pathlib import Path
+
+import pytest
+from fastapi.testclient import TestClient
+from hypothesis import HealthCheck, settings
+
+from services.cli.web import SERVICES
+from shared.backend import Backend, open_store
+from shared.catalog import demo_catalog, load_catalog
+from shared.engine import Release
+from shared.profiles import builtin_profiles
+from shared.settings import Settings
+from shared.web.app import create_app
+from tests.support.processes import Stack, free_port, is_listening, missing, wait_until
+from tests.support.pumps import RIVALS_CSV
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+EMULATOR_JAR = "platform/cloud-firestore-emulator/cloud-firestore-emulator.jar"
+TEST_VARIABLES = {"PUMPLOOP_REFERENCE_DATA", "PUMPLOOP_EMULATOR_JAR", "PUMPLOOP_CHROMIUM"}
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _without_the_developers_settings():
+    """Whatever the shell has set, no test may reach a real store or broker."""
+    with pytest.MonkeyPatch.context() as patch:
+        for name in set(os.environ) - TEST_VARIABLES:
+            if name.startswith("PUMPLOOP_") or name == "FIRESTORE_EMULATOR_HOST":
+                patch.delenv(name)
+        yield
+
+
+@pytest.fixture(scope="session")
+def reference_data():
+    folder = os.environ.get("PUMPLOOP_REFERENCE_DATA")
+    if not folder or not Path(folder).is_dir():
+        missing("PUMPLOOP_REFERENCE_DATA does not name the folder of manufacturer curves")
+    return Path(folder).resolve()
+
+
+@pytest.fixture(scope="session")
+def tpe3(reference_data):
+    return load_catalog(reference_data / "grundfos-tpe3-export.xlsx")
+
+
+@pytest.fixture(scope="session")
+def ape(reference_data):
+    return load_catalog(reference_data / "ape-catalog.csv")
+
+
+@pytest.fixture(scope="session")
+def demo():
+    return Release(demo_catalog(), builtin_profiles())
+
+
+@pytest.fixture(scope="session")
+def emulator():
+    """The address of Google's Firestore emulator."""
+    gcloud = shutil.which("gcloud")
+    sdk = Path(gcloud).resolve().parents[1] if gcloud else Path("/usr/lib/google-cloud-sdk")
+    jar = Path(os.environ.get("PUMPLOOP_EMULATOR_JAR") or sdk / EMULATOR_JAR)
+    if not jar.is_file() or not shutil.which("java"):
+        missing("needs java and the package google-cloud-cli-firestore-emulator")
+    port = free_port()
+    main = "com.google.cloud.datastore.emulator.firestore.CloudFirestore"
+    command = ["java", "-cp", jar, main, "--host", "127.0.0.1", "--port", str(port)]
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
+        try:
+            wait_until(lambda: is_listening(port), seconds=60)
+            yield f"127.0.0.1:{port}"
+        finally:
+            process.kill()
+
+
+@pytest.fixture
+def use_firestore(emulator, monkeypatch):
+    """Points this process, and those it starts, at an empty project on the emulator."""
+    monkeypatch.setenv("FIRESTORE_EMULATOR_HOST", emulator)
+    monkeypatch.setenv("PUMPLOOP_STORE", "firestore")
+    monkeypatch.setenv("PUMPLOOP_FIRESTORE_PROJECT", f"demo-{uuid.uuid4().hex[:12]}")
+
+
+@pytest.fixture(params=["sqlite", "firestore"])
+def each_store(request):
+    if request.param == "firestore":
+        request.getfixturevalue("use_firestore")
+    return request.param
+
+
+@pytest.fixture
+def connect(tmp_path):
+    """Opens one more connection to the test's store, as another process would."""
+    opened = []
+
+    def open_another():
+        opened.append(open_store(Settings(data_dir=tmp_path / "data")))
+        return opened[-1]
+
+    yield open_another
+    for store in opened:
+        store.close()
+
+
+@pytest.fixture
+def rivals_file(tmp_path):
+    path = tmp_path / "rivals.csv"
+    path.write_text(RIVALS_CSV)
+    return path
+
+
+@pytest.fixture
+def backend(tmp_path, rivals_file):
+    """A store whose active release is the rivals catalogue. It has no broker."""
+    backend = Backend(Settings(data_dir=tmp_path / "data"))
+    release = Release(load_catalog(rivals_file).catalog, builtin_profiles())
+    backend.releases.add(release, "test", "")
+    backend.releases.activate(release.id, "test", "first")
+    yield backend
+    backend.store.close()
+
+
+@pytest.fixture
+def client(backend):
+    app = create_app(backend, [make(backend) for make in SERVICES.values()])
+    with TestClient(app, base_url="http://127.0.0.1") as client:
+        yield client
+
+
+@pytest.fixture
+def up(tmp_path):
+    """Starts the real `pumploop up` on the test's data folder."""
+    stacks = []
+
+    def start(*arguments, command="up", **options):
+        stacks.append(Stack(command, "--data-dir", tmp_path / "live", *arguments, **options))
+        return stacks[-1]
+
+    yield start
+    for stack in stacks:
+        stack.stop()
