@@ -30,6 +30,8 @@ class Ranking:
     """Each term's value times its weight."""
     fits: Mask
     """False only in an Armstrong lookup, which keeps the pumps that fail a gate."""
+    place: Indices
+    """Lower is better, and equal for a tie."""
     order: Indices
     """Rows of `trials`: by duty, and then best first."""
 
@@ -100,7 +102,7 @@ def _scored(trials: Trials, fits: Mask) -> Ranking:
     by_product = np.lexsort((-trials.curve, place, -trials.pump, ~fits, product))
     kept = by_product[first_of_each(product[by_product])]
     order = kept[np.lexsort((-trials.pump[kept], place[kept]))]
-    return Ranking(trials, values, points, fits, order)
+    return Ranking(trials, values, points, fits, place, order)
 
 
 def _places(duty: Indices, fits: Mask, score: Floats) -> Indices:

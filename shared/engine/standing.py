@@ -53,6 +53,15 @@ class Standings:
         nearest = nearest[np.sort(np.unique(products, return_index=True)[1])]
         return self.of_pumps(trials.pump[nearest[np.isfinite(shortfall[nearest])][:most]].tolist())
 
+    def trial_of(self, pump: int) -> Trials:
+        """The pump's best scored trial, or else the one that came closest to passing."""
+        ranking = self._ranking
+        rows = np.flatnonzero(ranking.trials.pump == pump)
+        if not len(rows):
+            return self._closest_trials([pump])[0]
+        best = np.lexsort((-ranking.trials.curve[rows], ranking.place[rows]))[:1]
+        return ranking.trials.take(rows[best])
+
     @cached_property
     def _ranks(self) -> dict[int, int]:
         pumps = self._ranking.trials.pump[self._ranking.order].tolist()

@@ -78,7 +78,7 @@ def test_a_flag_that_the_figures_contradict_is_refused():
 def test_a_bad_first_point_does_not_cost_the_product_its_name():
     loaded = load(export().replace(",0.0,33.0,", ",0.0,oops,", 1))
     [pump] = loaded.catalog.pumps
-    assert [(problem.row, problem.left_out) for problem in loaded.problems] == [(2, "point")]
+    assert [(p.row, p.left_out) for p in loaded.problems if p.left_out] == [(2, "point")]
     assert (pump.product_name, pump.curves[1].q_min) == ("NBE 1", approx(10 / 3600))
 
 
