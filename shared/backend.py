@@ -1,17 +1,25 @@
 """The one place that wires settings to a store, its records and the queue."""
 
+import logging
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from shared.engine.errors import InputError
+from shared.engine.errors import InputError, PumploopError
 from shared.settings import Settings
 from shared.store.base import Store, check_format
 from shared.store.cases import CaseBook
+from shared.store.keys import Keyring
 from shared.store.releases import Releases
 
 if TYPE_CHECKING:
     from shared.queue import Queue
+
+_FOLLOW_SECONDS = 1.0
+_log = logging.getLogger(__name__)
 
 
 class Backend:
@@ -22,6 +30,34 @@ class Backend:
         self.store = open_store(settings)
         self.releases = Releases(self.store)
         self.cases = CaseBook(self.store)
+        self.keys = Keyring(self.store)
+
+    def refresh(self) -> None:
+        if self.settings.sign_in:
+            self.keys.refresh()
+        self.releases.refresh()
+
+    @contextmanager
+    def following(self) -> Iterator[None]:
+        """Keep the active release and the keys in memory within a second of the store."""
+        stop = threading.Event()
+
+        def follow() -> None:
+            was_away = False
+            while not stop.wait(_FOLLOW_SECONDS):
+                try:
+                    self.refresh()
+                    was_away = False
+                except PumploopError as error:
+                    if not was_away:
+                        _log.warning("Answering from what is in memory: %s", error)
+                    was_away = True
+
+        threading.Thread(target=follow, name="follow-store", daemon=True).start()
+        try:
+            yield
+        finally:
+            stop.set()
 
     @cached_property
     def queue(self) -> "Queue":

@@ -9,6 +9,7 @@ from celery import Celery
 from kombu.exceptions import OperationalError
 
 from shared.engine.errors import InputError
+from shared.logs import request_id
 
 REPLAY_TASK = "pumploop.replay"
 HEARTBEAT_SECONDS = 2
@@ -55,7 +56,7 @@ class Queue:
         if self._url is None:
             return False
         try:
-            self.celery.send_task(REPLAY_TASK, expires=60)
+            self.celery.send_task(REPLAY_TASK, [request_id.get()], expires=60)
         except (OperationalError, redis.RedisError, OSError) as error:
             _log.warning("The broker is away; the worker's sweep will catch up: %s", error)
             return False

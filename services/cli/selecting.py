@@ -10,7 +10,8 @@ from services.cli import options
 from services.cli.options import given, reads_files
 from services.cli.output import say, show, show_table, write_file
 from services.cli.sources import working_release
-from shared.engine import Answer, InputError, Query, select
+from services.selector.answers import whole_answer
+from shared.engine import Answer, InputError, Query
 from shared.engine.answer import Result, Standing
 from shared.engine.units import Units, figure
 from shared.tables import ReadOptions
@@ -58,7 +59,7 @@ def select_command(
     )
     query = Query.parse(fields)
     release, profile = working_release(catalogs, data_dir, profile, reading)
-    answer = select(release, query.model_copy(update=given(profile=profile)))
+    answer = whole_answer(release, query.model_copy(update=given(profile=profile)))
     if as_json:
         print(answer.model_dump_json(indent=2))
     else:

@@ -20,6 +20,7 @@ from shared.backend import Backend, make_data_dir
 from shared.catalog import demo_catalog
 from shared.engine import InputError, Release
 from shared.engine.errors import UnavailableError
+from shared.logs import start_logging
 from shared.profiles import builtin_profiles
 from shared.settings import Settings
 from shared.tables import ReadOptions
@@ -27,11 +28,14 @@ from shared.tables import ReadOptions
 _START_SECONDS = 30
 
 
-def run_stack(settings: Settings, port: int, prepare: Callable[[Backend], None]) -> None:
+def run_stack(settings: Settings, host: str, port: int, prepare: Callable[[Backend], None]) -> None:
     """`prepare` fills the store before anything is served."""
     stop_on_signals()
+    # At a terminal, only what needs attention.
+    level = settings.log_level or "WARNING"
+    start_logging(level)
     with ExitStack() as running:
-        listener = running.enter_context(listen(port))
+        listener = running.enter_context(listen(host, port, settings))
         running.enter_context(_sole_use_of(make_data_dir(settings)))
         if settings.broker_url is None:
             url = running.enter_context(_valkey(settings))
@@ -40,9 +44,9 @@ def run_stack(settings: Settings, port: int, prepare: Callable[[Backend], None])
         prepare(backend)
         # -P keeps a folder named `shared` or `services` in the user's directory off the path.
         worker = [sys.executable, "-P", "-m", "services.cli", "worker"]
-        told = {"DATA_DIR": str(settings.data_dir), "BROKER_URL": settings.broker_url}
-        running.enter_context(_kept(worker, {f"PUMPLOOP_{k}": str(v) for k, v in told.items()}))
-        backend.releases.refresh()
+        told = settings.model_dump(include={"data_dir", "store", "broker_url", "webhook_url"})
+        environment = {f"PUMPLOOP_{name.upper()}": str(value or "") for name, value in told.items()}
+        running.enter_context(_kept(worker, environment | {"PUMPLOOP_LOG_LEVEL": level}))
         _wait_for_worker(backend)
         serve(backend, list(SERVICES), listener)
 

@@ -1,7 +1,6 @@
 """Serve one or more services on a port."""
 
 import errno
-import logging
 import signal
 import socket
 import sys
@@ -9,13 +8,15 @@ from collections.abc import Sequence
 
 import uvicorn
 
-from services.cli.output import show
+from services.cli.output import say, show
 from services.feedback.service import feedback_service
 from services.regression.service import regression_service
 from services.selector.service import selector_service
 from shared.backend import Backend
 from shared.engine import InputError
+from shared.settings import Settings
 from shared.web.app import create_app
+from shared.web.guards import LOOPBACK
 
 HOST = "127.0.0.1"
 SERVICES = {
@@ -25,13 +26,20 @@ SERVICES = {
 }
 
 
-def listen(port: int) -> socket.socket:
+def listen(host: str, port: int, settings: Settings) -> socket.socket:
     """Take the port before anything else starts, so that a clash costs nothing."""
+    if host not in LOOPBACK and not settings.sign_in:
+        raise InputError(
+            f"on {host} others could reach pumploop, so it needs sign-in. Make a key with "
+            "`pumploop key create`, and set PUMPLOOP_SIGN_IN=true"
+        )
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
-        listener = socket.create_server((HOST, port), backlog=1024)
+        listener = socket.create_server((host, port), family=family, backlog=1024)
     except OSError as error:
-        cause = "is already in use" if error.errno == errno.EADDRINUSE else error.strerror
-        raise InputError(f"port {port} {cause}; choose another with --port") from None
+        if error.errno == errno.EADDRINUSE:
+            raise InputError(f"port {port} is already in use; choose another with --port") from None
+        raise InputError(f"cannot listen on {host}:{port}: {error.strerror}") from None
     # Connections inherit this. Without it each small answer waits 40 ms for an acknowledgement.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     return listener
@@ -46,9 +54,13 @@ def stop_on_signals() -> None:
 
 def serve(backend: Backend, names: Sequence[str], listener: socket.socket) -> None:
     """Until a signal stops it."""
-    logging.basicConfig(level=logging.WARNING, format="%(asctime)s %(levelname)s %(message)s")
+    backend.refresh()
+    if backend.settings.sign_in and not backend.keys.all():
+        say("Nobody can sign in yet. Make a key with `pumploop key create NAME --role qa`.")
     stop_on_signals()
     app = create_app(backend, [SERVICES[name](backend) for name in names])
     config = uvicorn.Config(app, log_config=None, access_log=False, timeout_graceful_shutdown=3)
-    show(f"pumploop is running at http://{HOST}:{listener.getsockname()[1]} (Ctrl+C stops it)")
+    host, port = listener.getsockname()[:2]
+    address = f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
+    show(f"pumploop is running at http://{address} (Ctrl+C stops it)")
     uvicorn.Server(config).run([listener])

@@ -3,15 +3,17 @@
 from datetime import datetime
 from typing import Annotated, Any, Self
 
-from fastapi import APIRouter, BackgroundTasks, Header, Response
+from fastapi import APIRouter, BackgroundTasks, Header, HTTPException, Response
 from pydantic import BaseModel, Field
 
 from services.feedback.verdicts import VerdictRequest, record_verdict
 from shared.backend import Backend
 from shared.engine import Query
 from shared.engine.answer import Standing
+from shared.engine.errors import ConflictError
 from shared.store.cases import CaseState, ReviewState
-from shared.store.records import Verdict
+from shared.store.records import Review, Verdict
+from shared.web.access import CurrentCaller
 from shared.web.paging import Page, PageSize, PageStart
 
 
@@ -55,11 +57,14 @@ def cases_router(backend: Backend) -> APIRouter:
     @router.post("", status_code=201)
     def create_case(
         request: VerdictRequest,
+        caller: CurrentCaller,
         response: Response,
         afterwards: BackgroundTasks,
         idempotency_key: Annotated[str | None, Header(max_length=200)] = None,
     ) -> NewCase:
         """Store a verdict, then queue a replay. A repeat with the same key makes no second case."""
+        if caller.name:
+            request = request.model_copy(update={"tester": caller.name})
         recorded = record_verdict(backend, request, idempotency_key)
         afterwards.add_task(backend.queue.wake)
         response.headers["Location"] = f"{router.prefix}/{recorded.state.case.id}"
@@ -81,6 +86,20 @@ def cases_router(backend: Backend) -> APIRouter:
 
     @router.get("/{case_id}")
     def get_case(case_id: str) -> CaseData:
+        return CaseData.of(backend.cases.get(case_id))
+
+    @router.post("/{case_id}/undo")
+    def undo_case(case_id: str, caller: CurrentCaller, afterwards: BackgroundTasks) -> CaseData:
+        """A tester takes a verdict back. The case stays on record, as withdrawn."""
+        state = backend.cases.get(case_id)
+        if caller.name not in (None, state.case.tester):
+            raise HTTPException(403, "only the tester who gave a verdict can undo it")
+        if state.review == "confirmed":
+            raise ConflictError("QA has confirmed this case, so only QA can withdraw it")
+        if state.review != "withdrawn":
+            undo = Review(case_id=case_id, action="withdraw", by=state.case.tester, reason="Undone")
+            backend.cases.add([undo])
+            afterwards.add_task(backend.queue.wake)
         return CaseData.of(backend.cases.get(case_id))
 
     return router

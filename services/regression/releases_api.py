@@ -7,9 +7,10 @@ from pydantic import BaseModel, Field
 
 from shared.backend import Backend
 from shared.engine import Release
-from shared.engine.fields import Name, OptionalName, Reason, Remark, Strict
+from shared.engine.fields import OptionalName, Reason, Remark, Strict
 from shared.profiles.files import build_profile
 from shared.store.releases import Activation, ReleaseRecord
+from shared.web.access import CurrentCaller
 
 
 class ReleaseRequest(Strict):
@@ -20,12 +21,12 @@ class ReleaseRequest(Strict):
         examples=[[{"extends": "head-match", "weights": {"efficiency": 40}}]],
     )
     base: OptionalName = Field(None, description="The release to change; by default the active one")
-    by: Name
+    by: OptionalName = None
     note: Remark = ""
 
 
 class ActivationRequest(Strict):
-    by: Name
+    by: OptionalName = None
     reason: Reason
     replacing: OptionalName = Field(None, description="Refuse if this is no longer the active one")
 
@@ -48,12 +49,12 @@ def releases_router(backend: Backend) -> APIRouter:
         return ReleaseList(active=active, items=releases.records(), activations=activations)
 
     @router.post("", status_code=201)
-    def create_release(request: ReleaseRequest) -> ReleaseRecord:
+    def create_release(request: ReleaseRequest, caller: CurrentCaller) -> ReleaseRecord:
         """Make a candidate release with other profiles. Nothing changes until it is activated."""
         base = releases.get(request.base) if request.base else releases.active()
         changed = [build_profile(fields, base.profiles) for fields in request.profiles]
         candidate = Release(base.catalog, [*base.profiles.values(), *changed])
-        return releases.add(candidate, request.by, request.note)
+        return releases.add(candidate, caller.signs(request.by), request.note)
 
     @router.get("/{release_id}")
     def get_release(release_id: str) -> ReleaseRecord:
@@ -61,10 +62,15 @@ def releases_router(backend: Backend) -> APIRouter:
 
     @router.post("/{release_id}/activate")
     def activate_release(
-        release_id: str, request: ActivationRequest, afterwards: BackgroundTasks
+        release_id: str,
+        request: ActivationRequest,
+        caller: CurrentCaller,
+        afterwards: BackgroundTasks,
     ) -> Activation:
         """Put a release live, and replay every case under it."""
-        activation = releases.activate(release_id, request.by, request.reason, request.replacing)
+        activation = releases.activate(
+            release_id, caller.signs(request.by), request.reason, request.replacing
+        )
         afterwards.add_task(backend.queue.wake)
         return activation
 

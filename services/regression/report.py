@@ -32,6 +32,7 @@ class RunSummary(BaseModel):
     flags: dict[ChangeKind, int] = {}
     accuracy: AccuracyReport = AccuracyReport()
     error: str | None = Field(None, description="Why the run failed")
+    webhook: Literal["due", "sending", "sent", "failed"] | None = None
 
 
 def tally(cases: Iterable[CaseState], outcomes: Sequence[Outcome]) -> dict[str, Any]:

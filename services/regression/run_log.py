@@ -17,6 +17,7 @@ from services.regression.outcomes import Outcome
 from services.regression.report import RunSummary, Trigger
 from shared.engine.errors import ConflictError, NotFoundError
 from shared.store.base import Document, Store, numbered
+from shared.store.cases import CaseState
 
 SHARD_CASES = 1000
 _CACHED_SHARDS = 320
@@ -26,6 +27,8 @@ class RunRecord(RunSummary):
     sequence: int = 0
     """The last journal entry that the run took in."""
     shards: list[str] = []
+    announcement: str | None = None
+    """For the webhook."""
     attempts: int = 0
     alive_at: datetime | None = None
     version: int = Field(0, exclude=True)
@@ -115,6 +118,12 @@ class RunLog:
             if len(self._shards) > _CACHED_SHARDS:
                 del self._shards[next(iter(self._shards))]
             return outcomes
+
+    def outcome_of(self, run: RunRecord, state: CaseState) -> Outcome | None:
+        """None if the case came after the run, or was withdrawn then."""
+        names = run.shards[(state.number - 1) // SHARD_CASES :][:1]
+        found = (o for name in names for o in self.shard(name) if o.case_id == state.case.id)
+        return next(found, None)
 
     def outcomes(self, run: RunRecord) -> list[Outcome]:
         return [outcome for name in run.shards for outcome in self.shard(name)]

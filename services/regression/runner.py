@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from datetime import timedelta
 from typing import Any
 
+from services.regression import webhook
 from services.regression.outcomes import Outcome
 from services.regression.replay import engine_version, replay
 from services.regression.report import Trigger, tally
@@ -45,6 +46,8 @@ class Runner:
     def _due(self, release: str) -> RunRecord | None:
         recent = self._runs.newest(2)
         for run in reversed(recent):
+            if run.webhook == "due":
+                self._announce(run)
             if not run.has_ended:
                 is_held = run.alive_at is not None and now() - run.alive_at < LEASE
                 return None if is_held else run
@@ -55,6 +58,12 @@ class Runner:
         queued = self._runs.queue_after(last, trigger) if trigger else None
         self._engine_checked = True
         return queued
+
+    def _announce(self, run: RunRecord) -> None:
+        """Claimed before it is sent, so that two workers never both send it."""
+        if url := self._backend.settings.webhook_url:
+            run = self._runs.save(run, webhook="sending")
+            self._runs.save(run, webhook=webhook.deliver(str(url), run.announcement or ""))
 
     def _carry_out(self, run: RunRecord) -> None:
         # Claimed before the store is read, so whoever joined the queued run is included in it.
@@ -77,16 +86,17 @@ class Runner:
         if run.attempts > MOST_ATTEMPTS:
             return {"status": "failed", "error": f"it was cut off {MOST_ATTEMPTS} times"}
         try:
-            return {"status": "done", **self._replay(release_id, snapshot)}
+            return {"status": "done", **self._replay(run, release_id, snapshot)}
         except UnavailableError:
             raise
         except Exception as error:
             _log.exception("Run %s failed", run.id)
             return {"status": "failed", "error": str(error)[:1000] or repr(error)}
 
-    def _replay(self, release_id: str, snapshot: Snapshot) -> dict[str, Any]:
+    def _replay(self, run: RunRecord, release_id: str, snapshot: Snapshot) -> dict[str, Any]:
         release = self._backend.releases.get(release_id)
-        self._runs.reuse_shards_of(self._runs.last_done())
+        previous = self._runs.last_done()
+        self._runs.reuse_shards_of(previous)
         outcomes: list[Outcome] = []
         shards = []
         for start in range(0, len(snapshot.cases), SHARD_CASES):
@@ -101,7 +111,14 @@ class Runner:
             ]
             shards.append(self._runs.save_shard(unreadable))
             outcomes += unreadable
-        return {"shards": shards, **tally(snapshot.cases, outcomes)}
+        figures = {"shards": shards, **tally(snapshot.cases, outcomes)}
+        settings = self._backend.settings
+        if settings.webhook_url and figures["flags"].get("regressed"):
+            known = self._runs.outcomes(previous) if previous else []
+            if new := webhook.newly_regressed(known, outcomes):
+                text = webhook.message(run.id, release_id, new, settings)
+                figures |= {"webhook": "due", "announcement": text}
+        return figures
 
     @contextlib.contextmanager
     def _holding(self, run: RunRecord) -> Iterator[list[RunRecord]]:

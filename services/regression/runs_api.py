@@ -4,11 +4,12 @@ from typing import Annotated
 
 from fastapi import APIRouter, BackgroundTasks, Query, Response
 
-from services.regression.report import Run, RunSummary
+from services.regression.comparison import compare_runs
+from services.regression.report import Change, Run, RunSummary
 from services.regression.run_log import RunLog
 from shared.engine.errors import NotFoundError
 from shared.queue import Queue
-from shared.web.paging import Page, PageSize, PageStart
+from shared.web.paging import Page, PageSize, PageStart, page_of
 
 ListLimit = Annotated[
     int | None, Query(ge=0, le=10**9, description="Cut changes, failures and errors to this many")
@@ -48,5 +49,15 @@ def runs_router(runs: RunLog, queue: Queue) -> APIRouter:
     def get_run(run_id: str, limit: ListLimit = None) -> Run:
         run = runs.get(run_id)
         return Run.of(run, runs.outcomes(run), limit)
+
+    @router.get("/{run_id}/changes")
+    def compare(
+        run_id: str, since: str, limit: PageSize = 100, cursor: PageStart = 0
+    ) -> Page[Change]:
+        """The rankings that differ from those of the run `since`, which stand as the baselines."""
+        moved = compare_runs(runs, runs.get(since), runs.get(run_id))
+        return page_of(
+            moved, cursor, limit, lambda o: Change(kind=o.kind or "reordered", **o._asdict())
+        )
 
     return router

@@ -1,6 +1,15 @@
 """Wires the regression service's web app together."""
 
+from services.regression.board import Boards
+from services.regression.dashboard.pages import (
+    Dashboard,
+    case_pages_router,
+    overview_router,
+    run_pages_router,
+)
+from services.regression.outcomes_api import outcomes_router
 from services.regression.releases_api import releases_router
+from services.regression.reviews_api import reviews_router
 from services.regression.run_log import RunLog
 from services.regression.runs_api import runs_router
 from shared.backend import Backend
@@ -15,6 +24,18 @@ def regression_service(backend: Backend) -> Service:
             raise UnavailableError("none is running" if state == "down" else "the broker is away")
 
     runs = RunLog(backend.store)
-    routers = [runs_router(runs, backend.queue), releases_router(backend)]
-    checks = {"store": backend.releases.active_id, "worker": has_a_worker}
-    return Service("regression", routers, checks)
+    boards = Boards(backend, runs)
+    dashboard = Dashboard(backend, runs, boards)
+    for_qa = [
+        runs_router(runs, backend.queue),
+        reviews_router(backend, boards),
+        releases_router(backend),
+        overview_router(dashboard),
+        case_pages_router(dashboard),
+        run_pages_router(dashboard),
+    ]
+    return Service(
+        "regression",
+        routers={"tester": [outcomes_router(backend, runs)], "qa": for_qa},
+        checks={"store": backend.releases.active_id, "worker": has_a_worker},
+    )

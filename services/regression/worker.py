@@ -4,11 +4,12 @@ import logging
 import threading
 import time
 
-from celery.signals import worker_ready
+from celery.signals import setup_logging, worker_ready
 
 from services.regression.runner import Runner
 from shared.backend import Backend
 from shared.engine.errors import UnavailableError
+from shared.logs import request_id
 from shared.queue import HEARTBEAT_SECONDS, REPLAY_TASK, Queue
 
 _log = logging.getLogger(__name__)
@@ -19,7 +20,10 @@ def run_worker(backend: Backend) -> None:
     queue, runner = backend.queue, Runner(backend)
 
     @queue.celery.task(name=REPLAY_TASK)
-    def replay() -> None:
+    def replay(caused_by: str | None = None) -> None:
+        request_id.set(caused_by)
+        if caused_by:
+            _log.info("Woken by a request")
         try:
             runner.work()
         except UnavailableError as error:
@@ -28,9 +32,11 @@ def run_worker(backend: Backend) -> None:
     sweeper = threading.Thread(
         target=_sweep, args=(queue, backend.settings.sweep_seconds), name="sweep", daemon=True
     )
+    # Any receiver at all stops Celery from replacing our log format with its own.
+    setup_logging.connect(lambda **_: None, weak=False)
     worker_ready.connect(lambda **_: sweeper.start(), weak=False)
     flags = ["--pool=solo", "--without-gossip", "--without-mingle", "--without-heartbeat"]
-    queue.celery.worker_main(["--quiet", "worker", "--loglevel=WARNING", *flags])
+    queue.celery.worker_main(["--quiet", "worker", *flags])
 
 
 def _sweep(queue: Queue, every_seconds: float) -> None:

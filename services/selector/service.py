@@ -1,5 +1,7 @@
 """Wires the selector together."""
 
+from services.selector.charts.api import charts_router
+from services.selector.charts.studio import Studio
 from services.selector.pumps import pumps_router
 from services.selector.selections import selections_router
 from shared.backend import Backend
@@ -8,6 +10,10 @@ from shared.web.app import Service
 
 def selector_service(backend: Backend) -> Service:
     """Ready with a release in memory, whatever has become of the store and the broker."""
-    releases = backend.releases
-    routers = [selections_router(releases), pumps_router(releases)]
-    return Service("selector", routers, {"release": releases.active})
+    releases, studio = backend.releases, Studio()
+    api = [
+        selections_router(releases, studio),
+        charts_router(releases, studio),
+        pumps_router(releases),
+    ]
+    return Service("selector", {"client": api}, {"release": releases.active}, resources=[studio])

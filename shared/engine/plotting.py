@@ -69,7 +69,7 @@ def _whole(trial: Trials, query: Query) -> Trace:
 def _at(trial: Trials, flows: Floats, query: Query) -> Trace:
     same = np.zeros(len(flows), dtype=np.intp)
     repeated = {name: values[same] for name, values in vars(trial.duties).items()}
-    duties = replace(trial.duties, **repeated | {"flow": flows})
+    duties = replace(replace(trial.duties, **repeated), flow=flows)
     along = Trials(trial.packed, trial.profile, duties, np.arange(len(flows)), trial.curve[same])
     label = curve_label(trial.packed.curves[trial.curve[0]], query.system)
     return Trace(label, flows, along.head, along.efficiency, along.power, along.npshr)

@@ -4,6 +4,7 @@ import threading
 import uuid
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, replace
+from datetime import datetime
 from typing import Literal, Self
 
 from pydantic import ValidationError
@@ -13,7 +14,7 @@ from shared.engine.fluid import TEST_TEMPERATURE
 from shared.engine.pump import armstrong_key, name_key
 from shared.engine.query import Query
 from shared.store.base import Entry, Store
-from shared.store.records import RECORD, Acceptance, Case, Record, Review
+from shared.store.records import RECORD, Acceptance, Case, Record, Review, now
 
 ReviewState = Literal["unreviewed", "confirmed", "withdrawn"]
 
@@ -79,6 +80,7 @@ class CaseBook:
         self._store = store
         self._lock = threading.Lock()
         self._sequence = 0
+        self._seen: list[datetime] = []
         self._cases: dict[str, CaseState] = {}
         self._unreadable: dict[str, str] = {}
         self._snapshot = Snapshot(0, (), {})
@@ -109,9 +111,19 @@ class CaseBook:
                 raise NotFoundError(f"there is no case {case_id}")
             return self._cases[case_id]
 
+    def known(self, case_id: str) -> CaseState:
+        """As `get`, but without asking the store about a case that is already in memory."""
+        return self._cases.get(case_id) or self.get(case_id)
+
+    def first_seen(self, sequence: int) -> datetime:
+        """When this process first read that journal entry."""
+        return self._seen[min(sequence, len(self._seen)) - 1]
+
     def _catch_up(self) -> None:
+        moment = now()
         for entry in self._store.entries_after(self._sequence):
             self._apply(entry)
+            self._seen.append(moment)
             self._sequence = entry.sequence
 
     def _apply(self, entry: Entry) -> None:

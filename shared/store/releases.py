@@ -1,10 +1,8 @@
 """Stored releases, and which one is active."""
 
 import contextlib
-import logging
 import threading
 import zlib
-from collections.abc import Iterator
 from datetime import datetime
 from functools import lru_cache
 
@@ -16,9 +14,6 @@ from shared.engine.profile import Profile
 from shared.engine.release import Release
 from shared.store.base import Store, numbered
 from shared.store.records import now
-
-_FOLLOW_SECONDS = 1.0
-_log = logging.getLogger(__name__)
 
 
 class ReleaseRecord(BaseModel):
@@ -137,6 +132,17 @@ class Releases:
             raise UnavailableError("no release is active yet; run `pumploop catalog import FILE`")
         return self._active[1]
 
+    @property
+    def in_memory(self) -> Release | None:
+        return self._active[1] if self._active else None
+
+    def named(self, release_id: str | None) -> Release:
+        """That release, or the active one for None."""
+        active = self.in_memory
+        if active and release_id == active.id:
+            return active
+        return self.active() if release_id is None else self.get(release_id)
+
     def refresh(self) -> None:
         for activation in self.activations(1):
             self._switch(activation.number, self.get(activation.release))
@@ -147,25 +153,3 @@ class Releases:
         with self._switching:
             if self._active is None or number > self._active[0]:
                 self._active = (number, release)
-
-    @contextlib.contextmanager
-    def following(self) -> Iterator[None]:
-        """Keep `active()` within a second of the store."""
-        stop = threading.Event()
-
-        def follow() -> None:
-            was_away = False
-            while not stop.wait(_FOLLOW_SECONDS):
-                try:
-                    self.refresh()
-                    was_away = False
-                except (UnavailableError, NotFoundError) as error:
-                    if not was_away:
-                        _log.warning("Answering from the release in memory: %s", error)
-                    was_away = True
-
-        threading.Thread(target=follow, name="follow-release", daemon=True).start()
-        try:
-            yield
-        finally:
-            stop.set()

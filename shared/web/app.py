@@ -4,30 +4,43 @@ from collections.abc import AsyncIterator, Mapping, Sequence
 from contextlib import AbstractContextManager, ExitStack, asynccontextmanager
 from dataclasses import dataclass
 from importlib.metadata import version
+from importlib.resources import files
 
-from fastapi import APIRouter, FastAPI
+from fastapi import APIRouter, FastAPI, Request, Response
+from fastapi.middleware.cors import CORSMiddleware
+from fastapi.staticfiles import StaticFiles
 from prometheus_client import CollectorRegistry
+from prometheus_client.registry import Collector
 
 from shared.backend import Backend
-from shared.web.guards import LoopbackOnly
-from shared.web.health import Check, RequestMetrics, health_router
+from shared.store.keys import Role
+from shared.web.access import Access, needs
+from shared.web.guards import INLINE_STYLES, Guards
+from shared.web.health import Check, health_router
+from shared.web.pages import Pages
 from shared.web.problems import DOCUMENTED, handle_errors
+from shared.web.sign_in import sign_in_router
+from shared.web.tracing import Tracing
 
 
 @dataclass(frozen=True)
 class Service:
     name: str
-    routers: Sequence[APIRouter]
+    routers: Mapping[Role, Sequence[APIRouter]]
+    """By the lowest role that may use them."""
     checks: Mapping[str, Check]
     resources: Sequence[AbstractContextManager[object]] = ()
     """Held for as long as the app runs."""
+    uploads: Sequence[str] = ()
+    """The paths that take a file, and so a larger request."""
+    collectors: Sequence[Collector] = ()
 
 
 def create_app(backend: Backend, services: Sequence[Service]) -> FastAPI:
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
         with ExitStack() as held:
-            held.enter_context(backend.releases.following())
+            held.enter_context(backend.following())
             for resource in (r for service in services for r in service.resources):
                 held.enter_context(resource)
             yield
@@ -37,14 +50,50 @@ def create_app(backend: Backend, services: Sequence[Service]) -> FastAPI:
         version=version("pumploop"),
         lifespan=lifespan,
         responses=DOCUMENTED,
+        docs_url=None,
         redoc_url=None,
     )
-    registry = CollectorRegistry()
+    settings, registry = backend.settings, CollectorRegistry()
+    for service in services:
+        for role, routers in service.routers.items():
+            for router in routers:
+                app.include_router(router, dependencies=needs(role, settings.sign_in))
+        for collector in service.collectors:
+            registry.register(collector)
     checks = {name: check for service in services for name, check in service.checks.items()}
     app.include_router(health_router(checks, registry))
-    for router in (router for service in services for router in service.routers):
-        app.include_router(router)
+    if settings.sign_in:
+        app.include_router(sign_in_router(backend))
+    _serve_files(app, services)
     handle_errors(app)
-    app.add_middleware(RequestMetrics, registry=registry)
-    app.add_middleware(LoopbackOnly)
+
+    # The last one added sees a request first.
+    app.add_middleware(Access, backend=backend)
+    if settings.cors_origins:
+        app.add_middleware(
+            CORSMiddleware,
+            allow_origins=settings.cors_origins,
+            allow_methods=["GET", "POST"],
+            allow_headers=["Authorization", "Idempotency-Key", "X-Request-ID"],
+            expose_headers=["Location", "Retry-After", "X-Request-ID"],
+        )
+    uploads = [path for service in services for path in service.uploads]
+    app.add_middleware(Guards, settings=settings, uploads=uploads)
+    app.add_middleware(Tracing, registry=registry)
     return app
+
+
+def _serve_files(app: FastAPI, services: Sequence[Service]) -> None:
+    """FastAPI's own /docs would load Swagger UI from another host."""
+    packages = {service.name: f"services.{service.name}" for service in services}
+    for name, package in (
+        packages | {"shared": "shared.web", "swagger": "fastapi_offline"}
+    ).items():
+        app.mount(f"/static/{name}", StaticFiles(directory=str(files(package) / "static")))
+    pages = Pages()
+
+    @app.get("/docs", include_in_schema=False)
+    def api_page(request: Request) -> Response:
+        page = pages.render(request, "api.html")
+        page.headers.update(INLINE_STYLES)
+        return page

@@ -1,12 +1,10 @@
 """Liveness, readiness and Prometheus metrics."""
 
-import time
 from collections.abc import Callable, Mapping
 
 from fastapi import APIRouter, Response
-from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, Histogram, generate_latest
+from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, generate_latest
 from pydantic import BaseModel
-from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from shared.engine.errors import PumploopError, UnavailableError
 
@@ -46,26 +44,3 @@ def health_router(checks: Mapping[str, Check], registry: CollectorRegistry) -> A
         return Response(generate_latest(registry), media_type=CONTENT_TYPE_LATEST)
 
     return router
-
-
-class RequestMetrics:
-    """Times requests by route pattern, never by path, so the number of series stays fixed."""
-
-    def __init__(self, app: ASGIApp, registry: CollectorRegistry) -> None:
-        self._app = app
-        self._seconds = Histogram(
-            "pumploop_request_seconds", "Time to answer", ["route", "status"], registry=registry
-        )
-
-    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        started = time.perf_counter()
-
-        async def timed(message: Message) -> None:
-            if message["type"] == "http.response.start":
-                route = getattr(scope.get("route"), "path", "other")
-                self._seconds.labels(route, message["status"]).observe(
-                    time.perf_counter() - started
-                )
-            await send(message)
-
-        await self._app(scope, receive, timed)

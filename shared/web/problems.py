@@ -20,6 +20,7 @@ from shared.engine.errors import (
     UnavailableError,
 )
 from shared.engine.fields import Strict
+from shared.web.pages import Pages
 
 MEDIA_TYPE = "application/problem+json"
 _STATUS = {InputError: 422, NotFoundError: 404, ConflictError: 409, UnavailableError: 503}
@@ -61,31 +62,48 @@ def status_of(error: PumploopError) -> int:
     return next(status for kind, status in _STATUS.items() if isinstance(error, kind))
 
 
+def wants_a_page(request: Request) -> bool:
+    is_api = request.scope["path"].startswith("/api/")
+    return (
+        request.method == "GET" and not is_api and "text/html" in request.headers.get("accept", "")
+    )
+
+
+def _explain(error: RequestValidationError) -> tuple[int, str, list[FieldError]]:
+    errors = error.errors()
+    if errors[0]["type"] == "json_invalid":
+        cause, position = errors[0]["ctx"]["error"], errors[0]["loc"][-1]
+        return 400, f"the body is not JSON: {cause} at character {position}", []
+    if errors[0]["loc"] == ("body",) and errors[0]["type"] != "value_error":
+        return 422, "the body should be a JSON object, sent as application/json", []
+    known = {name for model in Strict.__subclasses__() for name in model.model_fields}
+    reworded = InputError.from_validation([e | {"loc": e["loc"][1:]} for e in errors], known)
+    return 422, str(reworded), reworded.fields
+
+
 def handle_errors(app: FastAPI) -> None:
-    @app.exception_handler(PumploopError)
-    async def ours(_: Request, error: PumploopError) -> Response:
-        headers = None
-        if isinstance(error, UnavailableError):
-            _log.warning("%s", error)
-            headers = {"Retry-After": "2"}
-        return problem(status_of(error), str(error), getattr(error, "fields", None), headers)
+    """Programs get problem details, and a browser that asked for a page gets a page."""
+    pages = Pages()
 
-    @app.exception_handler(RequestValidationError)
-    async def invalid(_: Request, error: RequestValidationError) -> Response:
-        errors = error.errors()
-        if errors[0]["type"] == "json_invalid":
-            cause, position = errors[0]["ctx"]["error"], errors[0]["loc"][-1]
-            return problem(400, f"the body is not JSON: {cause} at character {position}")
-        if errors[0]["loc"] == ("body",) and errors[0]["type"] != "value_error":
-            return problem(422, "the body should be a JSON object, sent as application/json")
-        known = {name for model in Strict.__subclasses__() for name in model.model_fields}
-        reworded = InputError.from_validation([e | {"loc": e["loc"][1:]} for e in errors], known)
-        return problem(422, str(reworded), reworded.fields)
+    async def handle(request: Request, error: Exception) -> Response:
+        fields: list[FieldError] = []
+        headers: Mapping[str, str] | None = None
+        match error:
+            case UnavailableError():
+                _log.warning("%s", error)
+                status, detail, headers = 503, str(error), {"Retry-After": "2"}
+            case PumploopError():
+                status, detail, fields = status_of(error), str(error), getattr(error, "fields", [])
+            case RequestValidationError():
+                status, detail, fields = _explain(error)
+            case HTTPException():
+                status, detail, headers = error.status_code, error.detail, error.headers
+            case _:
+                status, detail = 500, "This is a fault in pumploop. Its log has the details."
+        if wants_a_page(request):
+            title = HTTPStatus(status).phrase
+            return pages.render(request, "error.html", status, title=title, detail=detail)
+        return problem(status, detail, fields, headers)
 
-    @app.exception_handler(HTTPException)
-    async def refused(_: Request, error: HTTPException) -> Response:
-        return problem(error.status_code, error.detail, headers=error.headers)
-
-    @app.exception_handler(Exception)
-    async def unexpected(_: Request, __: Exception) -> Response:
-        return problem(500, "This is a fault in pumploop. The server's log has the details.")
+    for kind in (PumploopError, RequestValidationError, HTTPException, Exception):
+        app.add_exception_handler(kind, handle)

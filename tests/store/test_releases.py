@@ -1,5 +1,6 @@
 import pytest
 
+from shared.backend import Backend
 from shared.engine import Release
 from shared.engine.errors import ConflictError, NotFoundError
 from shared.store.releases import Releases
@@ -19,10 +20,11 @@ def test_another_process_gets_the_same_answers_from_a_stored_release(connect, de
     assert ask(Releases(connect()).get(demo.id)) == ask(demo)
 
 
-def test_a_follower_switches_without_a_restart(backend, connect):
-    follower = Releases(connect())
+def test_a_follower_switches_without_a_restart(backend):
+    other_process = Backend(backend.settings)
+    follower = other_process.releases
     first, second = follower.active().id, candidate(backend, 200)
-    with follower.following():
+    with other_process.following():
         assert follower.active().id == first
         backend.releases.activate(second, "qa", "better")
         wait_until(lambda: follower.active().id == second)

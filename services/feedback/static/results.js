@@ -1,0 +1,113 @@
+// The table of results, the comparison, and what to show when nothing fits.
+import { byId, decimalsFor, el, figure, fill, fixed, table } from "../shared/dom.js";
+import { chartImage, chartUrl, showDetail } from "./detail.js";
+import { symbolsOf } from "./duty-form.js";
+
+const MOST_COMPARED = 6;
+
+export function dutyInWords(query) {
+  const unit = symbolsOf(query.units);
+  const duty = query.flow && `${query.head} ${unit.head} at ${query.flow} ${unit.flow}`;
+  return [query.armstrong_part && `Armstrong ${query.armstrong_part}`, duty, query.product_line].filter(Boolean).join(", ");
+}
+
+function columnsOf(answer) {
+  const unit = symbolsOf(answer.units);
+  const point = (name) => (result) => result.operating_point?.[name];
+  return [
+    { title: "Head", unit: unit.head, value: point("head"), digits: 4 },
+    { title: "Margin", unit: "%", value: (result) => result.head_margin_percent, decimals: 1 },
+    { title: "Eff.", unit: "%", value: point("efficiency"), decimals: 1, falling: true },
+    { title: "Power", unit: unit.power, value: point(answer.units === "us" ? "power_hp" : "power_kw"), digits: 3 },
+    { title: "NPSHr", unit: unit.head, value: point("npshr"), digits: 3 },
+    { title: "BEP", unit: "%", value: (result) => result.bep_flow_percent, decimals: 0, key: (value) => Math.abs(value - 100) },
+    { title: "Score", unit: "", value: (result) => result.score, digits: 3, falling: true },
+  ].map((column) => ({ decimals: decimalsFor(answer.results.map(column.value), column.digits), ...column }));
+}
+
+function sorted(results, { column, reversed }) {
+  const key = (result) => (column.key ?? ((value) => value))(column.value(result));
+  const direction = Boolean(column.falling) === reversed ? 1 : -1;
+  const [known, unknown] = [true, false].map((wanted) => results.filter((result) => (column.value(result) != null) === wanted));
+  return [...known.sort((a, b) => direction * ((key(a) > key(b)) - (key(a) < key(b)))), ...unknown];
+}
+
+function showComparison(answer, parts) {
+  const panel = byId("comparison");
+  panel.hidden = parts.length < 2;
+  if (panel.hidden) return;
+  fill(panel, el("h2", null, "Comparison"), chartImage(chartUrl(answer, parts, "svg"), `Curves of ${parts.join(", ")}`));
+}
+
+function resultsTable(answer, markCorrect) {
+  const figures = columnsOf(answer);
+  const columns = [{ title: "#", value: (result) => result.rank }, { title: "Part", value: (result) => result.part_number }, ...figures];
+  const body = el("tbody");
+  const rows = new Map(answer.results.map((result) => [result, row(result)]));
+  let order = { column: columns[0], reversed: false };
+
+  function choose(result) {
+    for (const [other, element] of rows) element.classList.toggle("marked", other === result);
+    showDetail(answer, result);
+  }
+
+  function compare() {
+    const boxes = [...rows.values()].map((element) => element.querySelector("input"));
+    const parts = boxes.filter((box) => box.checked).map((box) => box.value);
+    for (const box of boxes) box.disabled = !box.checked && parts.length >= MOST_COMPARED;
+    showComparison(answer, parts);
+  }
+
+  function row(result) {
+    const part = result.part_number;
+    const warnings = result.warnings.filter((warning) => !answer.warnings.includes(warning));
+    const correct = el("button.slim.names-correct", { "aria-label": `No, it is ${part}`, onclick: () => markCorrect(part) }, "This one");
+    return el("tr", { onclick: (event) => event.target.matches("input, .names-correct") || choose(result) },
+      el("td", null, result.rank),
+      el("td", null,
+        el("button.plain.part", null, part), " ",
+        warnings.length > 0 && el("span.badge.warn", { title: warnings.join("\n"), "aria-label": `${warnings.length} warnings` }, warnings.length),
+        el("div.small.muted", null, result.product_name !== part && result.product_name)),
+      figures.map((column) => el("td.num", null, fixed(column.value(result), column.decimals))),
+      el("td", null, el("input", { type: "checkbox", value: part, "aria-label": `Compare ${part}`, onchange: compare })),
+      el("td.num", null, result.rank > 1 && correct));
+  }
+
+  function sortBy(column, reversed = order.column === column && !order.reversed) {
+    order = { column, reversed };
+    headings.forEach((heading, position) => {
+      heading.ariaSort = columns[position] !== column ? null : Boolean(column.falling) === reversed ? "ascending" : "descending";
+    });
+    fill(body, sorted(answer.results, order).map((result) => rows.get(result)));
+  }
+
+  const headings = columns.map((column) =>
+    el(figures.includes(column) ? "th.num" : "th.tight", null,
+      el("button.plain", { onclick: () => sortBy(column), title: column.key && "Sorts by distance from 100%" }, column.title, column.unit && [el("br"), column.unit])));
+  sortBy(columns[0], false);
+  choose(answer.results[0]);
+  const head = el("thead", null, el("tr", null, headings, el("th", { title: "Compare on one chart" }, "Cmp."), el("th.num", null, "Correct?")));
+  return el("div.scroll", null, el("table", null, head, body));
+}
+
+function nearMisses(answer, markCorrect) {
+  if (!answer.near_misses.length) return null;
+  const rows = answer.near_misses.map((miss) => [
+    [el("div.tight", null, miss.part_number), el("div.small.muted", null, miss.product_name !== miss.part_number && miss.product_name)],
+    miss.reason,
+    fixed(miss.miss_percent, 1),
+    el("button.slim.names-correct", { "aria-label": `No, it is ${miss.part_number}`, onclick: () => markCorrect(miss.part_number) }, "This one"),
+  ]);
+  return [el("h3", null, "Nearest misses"), table(["Part", "Why not", "Miss, %#", "Correct?#"], rows)];
+}
+
+export function showResults(answer, markCorrect) {
+  const { results, fluid } = answer;
+  const found = `${results.length} of ${answer.matches} for ${dutyInWords(answer.query)}`;
+  const conditions = `${fluid.name} at ${Number(figure(fluid.temperature))} ${symbolsOf(answer.units).temperature} · ${answer.profile} · release ${answer.release}`;
+  showComparison(answer, []);
+  if (!results.length) showDetail(answer, null);
+  fill(byId("results"),
+    el("div.row.apart", null, el("h2", null, results.length ? found : `${answer.message} for ${dutyInWords(answer.query)}`), el("span.small.muted", null, conditions)),
+    results.length ? resultsTable(answer, markCorrect) : nearMisses(answer, markCorrect));
+}

@@ -1,0 +1,142 @@
+"""One case in full: its two rankings, what moved between them, and its history."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from itertools import zip_longest
+
+from services.regression.run_log import RunLog
+from shared.engine import Answer, PumploopError, Query, select
+from shared.engine.answer import Result
+from shared.engine.query import MOST_RESULTS
+from shared.store.cases import CaseState
+from shared.store.records import Acceptance, Review
+from shared.store.releases import Releases
+
+_RUNS_IN_HISTORY = 60
+
+
+@dataclass(frozen=True)
+class Side:
+    """A stored ranking, with its figures if today's engine still gives that ranking."""
+
+    release: str
+    parts: Sequence[str]
+    results: dict[str, Result]
+
+
+@dataclass(frozen=True)
+class TermShift:
+    """The points by which the new part leads the old one on a term, then and now."""
+
+    term: str
+    before: float
+    after: float
+
+
+@dataclass(frozen=True)
+class Movement:
+    """The first position at which the rankings differ."""
+
+    position: int
+    old_part: str | None
+    new_part: str | None
+    shifts: list[TermShift]
+    """The term that moved most is first."""
+    remarks: list[str]
+
+
+@dataclass(frozen=True)
+class Event:
+    at: datetime
+    by: str
+    what: str
+    why: str = ""
+
+
+def _answer(releases: Releases, release_id: str, query: Query, **changes: object) -> Answer | None:
+    try:
+        return select(
+            releases.get(release_id), query.model_copy(update={"explain": False} | changes)
+        )
+    except PumploopError:
+        return None
+
+
+def side(releases: Releases, release_id: str, query: Query, parts: Sequence[str]) -> Side:
+    answer = _answer(releases, release_id, query, limit=min(len(parts) + 50, MOST_RESULTS))
+    results = {result.part_number: result for result in answer.results} if answer else {}
+    is_reproduced = list(results)[: query.limit] == list(parts)
+    return Side(release_id, parts, results if is_reproduced else {})
+
+
+def standing(releases: Releases, release_id: str, query: Query, part: str) -> str:
+    answer = _answer(releases, release_id, query, explain_part=part)
+    return answer.explanation.reason if answer and answer.explanation else ""
+
+
+def movement(releases: Releases, query: Query, before: Side, after: Side) -> Movement | None:
+    pairs = enumerate(zip_longest(before.parts, after.parts), start=1)
+    position, (old, new) = next(
+        ((n, pair) for n, pair in pairs if pair[0] != pair[1]), (0, (None, None))
+    )
+    if not position:
+        return None
+    remarks, shifts = [], []
+    if before.parts and not before.results:
+        remarks.append(
+            f"Today's engine does not give the baseline under release {before.release}: the "
+            "engine has changed since, or the list came from elsewhere. Its scores are not known."
+        )
+    elif new and new not in before.results:
+        remarks.append(f"{new} before: {standing(releases, before.release, query, new)}")
+    if old and old not in after.results:
+        remarks.append(f"{old} now: {standing(releases, after.release, query, old)}")
+    if old and new and {old, new} <= before.results.keys() & after.results.keys():
+        then, current = (_lead(s.results[new], s.results[old]) for s in (before, after))
+        shifts = [
+            TermShift(term, then.get(term, 0), current.get(term, 0)) for term in then | current
+        ]
+        shifts.sort(key=lambda shift: shift.before - shift.after)
+    return Movement(position, old, new, shifts, remarks)
+
+
+def _lead(leader: Result, other: Result) -> dict[str, float]:
+    return {
+        term: points - other.score_terms.get(term, 0) for term, points in leader.score_terms.items()
+    }
+
+
+def history(state: CaseState, runs: RunLog) -> list[Event]:
+    """Newest first: what people did, and each recent run in which the ranking changed."""
+    case = state.case
+    said = "Said Yes to" if case.verdict == "yes" else "Said No; it should be"
+    events = [Event(case.at, case.tester, f"{said} {case.correct_part or 'no pump'}", case.note)]
+    events += [Event(r.at, r.by, _in_words(r, case.id), r.reason) for r in state.history]
+    return sorted([*events, *_run_events(state, runs)], key=lambda event: event.at, reverse=True)
+
+
+def _listed(parts: Sequence[str]) -> str:
+    return ", ".join(parts[:5]) + ", …" * (len(parts) > 5) or "no pump"
+
+
+def _in_words(record: Review | Acceptance, case_id: str) -> str:
+    if isinstance(record, Acceptance):
+        return f"Accepted as the baseline: {_listed(record.rankings[case_id])}"
+    corrected = f"Corrected to {record.correct_part or 'no pump'}"
+    return {"confirm": "Confirmed", "correct": corrected, "withdraw": "Withdrew it"}[record.action]
+
+
+def _run_events(state: CaseState, runs: RunLog) -> Iterator[Event]:
+    last = None
+    for run in reversed(runs.newest(_RUNS_IN_HISTORY)):
+        outcome = runs.outcome_of(run, state)
+        if (
+            outcome
+            and run.finished_at
+            and (seen := (list(outcome.ranking), outcome.passes)) != last
+        ):
+            result = "Passed" if outcome.passes else "Failed"
+            what = outcome.error or f"{result}: {_listed(outcome.ranking)}"
+            yield Event(run.finished_at, f"Run {run.id}", what, f"Release {run.release}")
+            last = seen

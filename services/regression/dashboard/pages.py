@@ -1,0 +1,178 @@
+"""The dashboard's pages on runs and cases."""
+
+from collections import Counter
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Query, Request, Response
+from pydantic import Field
+
+from services.regression.accuracy import answer_of
+from services.regression.board import Boards
+from services.regression.case_filter import CaseFilter
+from services.regression.comparison import compare_runs
+from services.regression.dashboard import case_story
+from services.regression.dashboard.case_map import case_map
+from services.regression.dashboard.trends import trend
+from services.regression.run_log import RunLog
+from shared.backend import Backend
+from shared.engine.units import SYSTEMS, UnitSystem
+from shared.web.links import parts_url, query_parameters
+from shared.web.pages import Pages
+
+PAGE_SIZE = 50
+PageNumber = Annotated[int, Field(ge=1, le=10**7)]
+_RUNS_IN_TREND = 60
+
+
+class CaseListRequest(CaseFilter):
+    page: PageNumber = 1
+
+
+class Dashboard:
+    """Renders a page with the pulse that every one of them shows."""
+
+    def __init__(self, backend: Backend, runs: RunLog, boards: Boards) -> None:
+        self.backend, self.runs, self.boards = backend, runs, boards
+        self._pages = Pages("services.regression")
+
+    def render(self, request: Request, name: str, **values: Any) -> Response:
+        return self._pages.render(request, name, size=PAGE_SIZE, **values)
+
+
+def one_page(items: list[Any], page: int) -> list[Any]:
+    return items[(page - 1) * PAGE_SIZE : page * PAGE_SIZE]
+
+
+def overview_router(dashboard: Dashboard) -> APIRouter:
+    router, boards = APIRouter(prefix="/qa", include_in_schema=False), dashboard.boards
+
+    @router.get("/pulse")
+    def pulse() -> str:
+        return boards.pulse().stamp
+
+    @router.get("")
+    def overview(request: Request, units: UnitSystem = "us") -> Response:
+        # The pulse is read first, so that a change while we draw is picked up by the next poll.
+        pulse, board = boards.pulse(), boards.current()
+        done = [
+            run for run in reversed(dashboard.runs.newest(_RUNS_IN_TREND)) if run.status == "done"
+        ]
+        if ("map", units) not in board.memo:
+            board.memo["map", units] = case_map(board, SYSTEMS[units])
+        trends = {
+            "flags": trend(done, lambda run: sum(run.flags.values()), 4),
+            "first_choice": trend(done, lambda run: run.accuracy.first_choice, 0.1),
+            "top_three": trend(done, lambda run: run.accuracy.top_three, 0.1),
+            "reciprocal": trend(done, lambda run: run.accuracy.mean_reciprocal_rank, 0.1),
+        }
+        return dashboard.render(
+            request,
+            "overview.html",
+            pulse=pulse,
+            board=board,
+            trends=trends,
+            map=board.memo["map", units],
+            units=units,
+        )
+
+    return router
+
+
+def case_pages_router(dashboard: Dashboard) -> APIRouter:
+    router, boards = APIRouter(prefix="/qa", include_in_schema=False), dashboard.boards
+    releases = dashboard.backend.releases
+
+    @router.get("/cases")
+    def case_list(request: Request, asked: Annotated[CaseListRequest, Query()]) -> Response:
+        pulse, board = boards.pulse(), boards.current()
+        rows = asked.rows(board)
+        return dashboard.render(
+            request,
+            "cases.html",
+            pulse=pulse,
+            board=board,
+            asked=asked,
+            filters=asked.model_dump(exclude_defaults=True, exclude={"page"}),
+            rows=one_page(rows, asked.page),
+            total=len(rows),
+            flagged=sum(1 for row in rows if row.flag),
+        )
+
+    @router.get("/cases/{case_id}")
+    def case_page(request: Request, case_id: str) -> Response:
+        number = dashboard.backend.cases.get(case_id).number
+        pulse, board = boards.pulse(), boards.current()
+        row = board.rows[number - 1]
+        state, query = row.state, row.state.case.query
+        before = case_story.side(releases, state.baseline_release, query, state.baseline)
+        after, moved = None, None
+        release = releases.named(board.run.release if board.run else None)
+        if row.outcome and not row.outcome.error:
+            after = case_story.side(releases, release.id, query, row.outcome.ranking)
+            moved = case_story.movement(releases, query, before, after)
+        expected = state.correct_part and release.catalog.spelling(state.correct_part)
+        pair = dict.fromkeys([expected, *(after or before).parts[:1]])
+        charted = [part for part in pair if part and release.catalog.find(part) is not None]
+        parameters = query_parameters(query)
+        can_draw = charted and row.status != "broken" and query.profile in release.profiles
+        return dashboard.render(
+            request,
+            "case.html",
+            pulse=pulse,
+            board=board,
+            row=row,
+            expected=expected,
+            before=before,
+            after=after,
+            moved=moved,
+            why=expected and case_story.standing(releases, release.id, query, expected),
+            charted=charted,
+            chart_url=can_draw and parts_url("chart.svg", release.id, charted, parameters),
+            parameters=parameters,
+            conditions=query.model_dump(exclude_defaults=True),
+            history=case_story.history(state, dashboard.runs),
+        )
+
+    @router.get("/conflicts")
+    def conflicts(request: Request, page: PageNumber = 1) -> Response:
+        pulse, board = boards.pulse(), boards.current()
+        disputes = []
+        for group in one_page(list(board.conflicts.values()), page):
+            answers = dict.fromkeys(map(answer_of, group))
+            disputes.append([[s for s in group if answer_of(s) == answer] for answer in answers])
+        return dashboard.render(
+            request, "conflicts.html", pulse=pulse, board=board, disputes=disputes, page=page
+        )
+
+    return router
+
+
+def run_pages_router(dashboard: Dashboard) -> APIRouter:
+    router, boards = APIRouter(prefix="/qa", include_in_schema=False), dashboard.boards
+    runs = dashboard.runs
+
+    @router.get("/runs")
+    def run_list(request: Request, page: PageNumber = 1) -> Response:
+        pulse = boards.pulse()
+        total = int(pulse.newest.id) if pulse.newest else 0
+        listed = runs.newest(PAGE_SIZE, max(total + 1 - (page - 1) * PAGE_SIZE, 0))
+        return dashboard.render(
+            request, "runs.html", pulse=pulse, runs=listed, page=page, total=total
+        )
+
+    @router.get("/runs/compare")
+    def compare(request: Request, before: str, after: str, page: PageNumber = 1) -> Response:
+        pulse, pair = boards.pulse(), (runs.get(before), runs.get(after))
+        moved = compare_runs(runs, *pair)
+        return dashboard.render(
+            request,
+            "compare.html",
+            pulse=pulse,
+            before=pair[0],
+            after=pair[1],
+            kinds=Counter(outcome.kind for outcome in moved),
+            moved=[(o, dashboard.backend.cases.known(o.case_id)) for o in one_page(moved, page)],
+            page=page,
+        )
+
+    return router

@@ -1,0 +1,56 @@
+// Redraw the parts of a page marked data-live whenever the server's pulse changes.
+import { byId } from "../shared/dom.js";
+import { get, pause, send } from "../shared/http.js";
+import { localTimes } from "../shared/page.js";
+
+const POLL_MILLISECONDS = 700;
+const drawn = new Map([...document.querySelectorAll("[data-live]")].map((region) => [region.id, null]));
+
+// What the user has typed, ticked or focused survives the redraw.
+function replace(region, fresh) {
+  const edited = [...region.querySelectorAll("input[id]")].filter(
+    (input) => input.checked !== input.defaultChecked || input.value !== input.defaultValue);
+  const focused = region.contains(document.activeElement) ? document.activeElement : null;
+  const { selectionStart, selectionEnd } = focused ?? {};
+  region.replaceChildren(...fresh.childNodes);
+  Object.assign(region.dataset, fresh.dataset);
+  localTimes(region);
+  for (const { id, value, checked } of edited) Object.assign(byId(id) ?? {}, { value, checked });
+  if (!focused) return;
+  const twin = focused.id ? byId(focused.id) : [...region.querySelectorAll("a")].find((link) => link.href === focused.href);
+  (twin ?? byId("main")).focus({ preventScroll: true });
+  if (selectionStart != null) twin?.setSelectionRange(selectionStart, selectionEnd);
+}
+
+async function redraw() {
+  const response = await send(location.href, { headers: { Accept: "*/*" } });
+  const page = new DOMParser().parseFromString(await response.text(), "text/html");
+  for (const [id, last] of drawn) {
+    const fresh = page.getElementById(id);
+    if (!fresh || fresh.outerHTML === last) continue;
+    drawn.set(id, fresh.outerHTML);
+    replace(byId(id), fresh);
+  }
+}
+
+let changed = false;
+let wakeUp = () => {};
+document.addEventListener("pumploop:changed", () => {
+  changed = true;
+  wakeUp();
+});
+
+for (;;) {
+  await Promise.race([pause(POLL_MILLISECONDS), new Promise((resolve) => (wakeUp = resolve))]);
+  if (document.hidden) continue;
+  try {
+    const isBusy = document.querySelector("[data-busy]");
+    if (changed || isBusy || (await get("/qa/pulse")) !== byId("health").dataset.stamp) {
+      changed = false;
+      await redraw();
+    }
+    byId("offline").hidden = true;
+  } catch (error) {
+    Object.assign(byId("offline"), { hidden: false, textContent: `This page is not being updated. ${error.message}` });
+  }
+}

@@ -1,0 +1,40 @@
+"""An answer with its charts, as the API and the command give it."""
+
+import base64
+
+from services.selector.charts.chart import Chart
+from services.selector.charts.studio import draw_image
+from shared.engine import Answer, InputError, Query, Release, select
+from shared.engine.answer import Result
+from shared.web.links import parts_url, query_parameters
+
+MOST_INLINE_CHARTS = 20
+
+
+def linked_answer(release: Release, query: Query) -> Answer:
+    """Nothing is drawn until someone follows a link."""
+    answer = select(release, query)
+    if query.charts == "inline" and len(answer.results) > MOST_INLINE_CHARTS:
+        raise InputError(f"at most {MOST_INLINE_CHARTS} with inline charts", field="limit")
+    if query.charts != "none":
+        parameters = query_parameters(query)
+        for result in answer.results:
+            result.chart_url = parts_url("chart.png", release.id, [result.part_number], parameters)
+    return answer
+
+
+def charts_to_embed(release: Release, answer: Answer) -> list[tuple[Result, Chart]]:
+    wanted = answer.results if answer.query.charts == "inline" else []
+    return [(result, Chart.of(release, answer.query, [result.part_number])) for result in wanted]
+
+
+def embed(result: Result, png: bytes) -> None:
+    result.chart_png_base64 = base64.b64encode(png).decode()
+
+
+def whole_answer(release: Release, query: Query) -> Answer:
+    """For the command, which draws any inline charts in its own process."""
+    answer = linked_answer(release, query)
+    for result, chart in charts_to_embed(release, answer):
+        embed(result, draw_image(chart, "png"))
+    return answer

@@ -1,0 +1,1 @@
+"""Performance charts, drawn with matplotlib in a process of their own."""

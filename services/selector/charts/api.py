@@ -1,0 +1,57 @@
+"""Charts by URL."""
+
+import hashlib
+from collections import OrderedDict
+from typing import Annotated
+
+from fastapi import APIRouter, Request, Response
+from fastapi import Query as Parameter
+from fastapi.concurrency import run_in_threadpool
+
+from services.selector.charts.chart import MOST_PUMPS, Chart, ImageFormat
+from services.selector.charts.studio import Studio
+from shared.store.releases import Releases
+from shared.web.guards import INLINE_STYLES
+from shared.web.links import query_from
+
+_MEDIA_TYPES = {"png": "image/png", "svg": "image/svg+xml"}
+_CHARTS_KEPT = 256
+
+
+def charts_router(releases: Releases, studio: Studio) -> APIRouter:
+    router = APIRouter(prefix="/api/v1", tags=["selector"])
+    drawn: OrderedDict[tuple[object, ...], bytes] = OrderedDict()
+
+    @router.get(
+        "/chart.{image_format}",
+        response_class=Response,
+        responses={200: {"content": {kind: {} for kind in _MEDIA_TYPES.values()}}},
+    )
+    async def get_chart(
+        request: Request,
+        image_format: ImageFormat,
+        part: Annotated[list[str], Parameter(min_length=1, max_length=MOST_PUMPS)],
+        release: str | None = None,
+    ) -> Response:
+        """One part's curves, or several parts compared. Add a query's fields as parameters."""
+        query = query_from(request.query_params, ignoring=("part", "release"))
+        source = await run_in_threadpool(releases.named, release)
+        key = (source.id, query.model_dump_json(), image_format, *part)
+        image = drawn.pop(key, None)
+        if image is None:
+            chart = await run_in_threadpool(Chart.of, source, query, part)
+            image = await studio.image(chart, image_format)
+        drawn[key] = image
+        if len(drawn) > _CHARTS_KEPT:
+            drawn.popitem(last=False)
+        # A release never changes, but an upgrade may draw it differently; hence a day, not ever.
+        headers = {
+            "Cache-Control": "private, max-age=86400" if release else "private, no-cache",
+            "ETag": f'"{hashlib.sha256(image).hexdigest()[:24]}"',
+        }
+        headers |= INLINE_STYLES
+        if headers["ETag"] in request.headers.get("if-none-match", ""):
+            return Response(status_code=304, headers=headers)
+        return Response(image, media_type=_MEDIA_TYPES[image_format], headers=headers)
+
+    return router

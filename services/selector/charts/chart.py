@@ -1,0 +1,38 @@
+"""All that a chart shows. It is sent to the drawing process, so it holds no catalogue."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal, Self
+
+from shared.engine import Query, Release
+from shared.engine.plotting import Plot, plot_of
+from shared.engine.units import figure
+
+ImageFormat = Literal["png", "svg"]
+MOST_PUMPS = 6
+
+
+@dataclass(frozen=True)
+class Chart:
+    query: Query
+    plots: Sequence[Plot]
+    fluid: str
+    release: str
+
+    @classmethod
+    def of(cls, release: Release, query: Query, parts: Sequence[str]) -> Self:
+        fluid = query.fluid()
+        return cls(
+            query,
+            [plot_of(release, query, part) for part in parts],
+            f"{fluid.name} at {query.system.temperature.show(fluid.temperature)}",
+            release.id,
+        )
+
+    @property
+    def duty(self) -> str:
+        query, units = self.query, self.query.system
+        if query.flow is None or query.head is None:
+            return "no duty given"
+        flow, head = figure(query.flow, 5), figure(query.head, 5)
+        return f"{flow} {units.flow.symbol} at {head} {units.head.symbol}"

@@ -1,0 +1,121 @@
+"""Access keys and browser sign-ins. Only hashes are stored, so the store holds no secret."""
+
+import hashlib
+import secrets
+from collections.abc import Callable
+from datetime import datetime, timedelta
+from typing import Literal
+
+from pydantic import BaseModel, Field
+
+from shared.engine.errors import ConflictError, NotFoundError
+from shared.store.base import Store
+from shared.store.records import now
+
+Role = Literal["client", "tester", "qa"]
+ROLES: tuple[Role, ...] = ("client", "tester", "qa")
+"""Each may do all that the ones before it may."""
+
+SESSION_LIFE = timedelta(days=7)
+_SESSIONS_A_KEY = 10
+
+
+def _hash(token: str) -> str:
+    # Tokens are 256 random bits, so a slow password hash would add nothing.
+    return hashlib.sha256(token.encode(errors="replace")).hexdigest()
+
+
+class Key(BaseModel):
+    id: str
+    name: str
+    role: Role
+    hash: str
+    at: datetime = Field(default_factory=now)
+    revoked_at: datetime | None = None
+    sessions: dict[str, datetime] = {}
+    """When each browser sign-in ends, by the hash of its cookie."""
+
+
+class _Keys(BaseModel):
+    keys: list[Key] = []
+
+
+class Keyring:
+    """All keys are one document, so following them costs one read."""
+
+    def __init__(self, store: Store) -> None:
+        self._store = store
+        self._state: tuple[int, dict[str, Key], dict[str, Key]] = (0, {}, {})
+
+    def _read(self) -> tuple[int, _Keys]:
+        document = self._store.get("meta", "keys")
+        if document is None:
+            return 0, _Keys()
+        return document.version, _Keys.model_validate_json(document.body)
+
+    def _change(self, change: Callable[[list[Key]], None]) -> None:
+        while True:
+            version, stored = self._read()
+            change(stored.keys)
+            try:
+                self._store.put("meta", "keys", stored.model_dump_json(), version)
+            except ConflictError:
+                continue
+            self.refresh()
+            return
+
+    def refresh(self) -> None:
+        version, stored = self._read()
+        if version > self._state[0]:
+            live = [key for key in stored.keys if key.revoked_at is None]
+            by_session = {session: key for key in live for session in key.sessions}
+            self._state = (version, {key.hash: key for key in live}, by_session)
+
+    def all(self) -> list[Key]:
+        return self._read()[1].keys
+
+    def create(self, name: str, role: Role) -> tuple[Key, str]:
+        """The key's record, and its secret, which cannot be had again."""
+        secret = f"plk_{secrets.token_urlsafe(32)}"
+        key = Key(id=secrets.token_hex(4), name=name, role=role, hash=_hash(secret))
+        self._change(lambda keys: keys.append(key))
+        return key, secret
+
+    def revoke(self, key_id: str) -> None:
+        def mark(keys: list[Key]) -> None:
+            key = _find(keys, key_id)
+            key.revoked_at, key.sessions = key.revoked_at or now(), {}
+
+        self._change(mark)
+
+    def with_secret(self, secret: str) -> Key | None:
+        return self._state[1].get(_hash(secret))
+
+    def with_session(self, token: str) -> Key | None:
+        key = self._state[2].get(_hash(token))
+        return key if key and key.sessions[_hash(token)] > now() else None
+
+    def open_session(self, key_id: str) -> str:
+        token = secrets.token_urlsafe(32)
+
+        def add(keys: list[Key]) -> None:
+            key = _find(keys, key_id)
+            kept = list(key.sessions.items())[1 - _SESSIONS_A_KEY :]
+            key.sessions = dict([*kept, (_hash(token), now() + SESSION_LIFE)])
+
+        self._change(add)
+        return token
+
+    def close_session(self, token: str) -> None:
+        def remove(keys: list[Key]) -> None:
+            for key in keys:
+                key.sessions.pop(_hash(token), None)
+
+        self._change(remove)
+
+
+def _find(keys: list[Key], key_id: str) -> Key:
+    for key in keys:
+        if key.id == key_id:
+            return key
+    raise NotFoundError(f"there is no key {key_id}")

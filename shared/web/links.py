@@ -1,0 +1,23 @@
+"""A query as URL parameters, and back."""
+
+from collections.abc import Collection, Mapping, Sequence
+from urllib.parse import quote, urlencode
+
+from shared.engine import Query
+
+_NOT_IN_LINKS = {"limit", "charts", "explain", "explain_part"}
+
+
+def query_parameters(query: Query) -> str:
+    fields = query.model_dump(mode="json", exclude_defaults=True, exclude=_NOT_IN_LINKS)
+    return urlencode(fields, quote_via=quote)
+
+
+def query_from(parameters: Mapping[str, str], ignoring: Collection[str]) -> Query:
+    return Query.parse({name: value for name, value in parameters.items() if name not in ignoring})
+
+
+def parts_url(path: str, release: str, parts: Sequence[str], parameters: str) -> str:
+    """For a chart or a datasheet. It names the release, so it shows the same later."""
+    named = "".join(f"&part={quote(part, safe='')}" for part in parts)
+    return f"/api/v1/{path}?release={release}{named}&{parameters}"

@@ -1,0 +1,71 @@
+"""Render pages from templates. Every value is escaped unless a template says otherwise."""
+
+from datetime import datetime
+from typing import Any
+from urllib.parse import urlencode
+
+from fastapi import Request
+from fastapi.responses import HTMLResponse
+from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from shared.engine.units import figure
+
+
+def _figure(value: float | None, digits: int = 4) -> str:
+    return "–" if value is None else figure(value, digits).replace("-", "−")
+
+
+def _fixed(value: float | None, decimals: int) -> str:
+    return "–" if value is None else f"{value:z.{decimals}f}".replace("-", "−")
+
+
+def _percent(share: float | None, decimals: int = 1) -> str:
+    return "–" if share is None else f"{100 * share:.{decimals}f}%"
+
+
+def _when(moment: datetime | None) -> str:
+    if moment is None:
+        return "–"
+    return Markup('<time datetime="{}">{}</time>').format(
+        moment.isoformat(), f"{moment:%Y-%m-%d %H:%M} UTC"
+    )
+
+
+def _count(number: int, noun: str = "", plural: str = "") -> str:
+    return f"{number:,} {noun if number == 1 else plural or (noun and noun + 's')}".strip()
+
+
+def _link(path: str, *parameter_sets: dict[str, Any], **parameters: Any) -> str:
+    merged = {
+        name: value for given in (*parameter_sets, parameters) for name, value in given.items()
+    }
+    query = urlencode({n: v for n, v in merged.items() if v not in (None, "")}, doseq=True)
+    return f"{path}?{query}" if query else path
+
+
+class Pages:
+    """The templates of some packages, on top of the shared ones."""
+
+    def __init__(self, *packages: str) -> None:
+        self._environment = Environment(
+            loader=ChoiceLoader([PackageLoader(package) for package in (*packages, "shared.web")]),
+            autoescape=True,
+            undefined=StrictUndefined,
+            trim_blocks=True,
+            lstrip_blocks=True,
+        )
+        self._environment.filters |= {
+            "figure": _figure,
+            "fixed": _fixed,
+            "percent": _percent,
+            "when": _when,
+            "counted": _count,
+        }
+        self._environment.globals["link"] = _link
+
+    def render(self, request: Request, name: str, status: int = 200, **values: Any) -> HTMLResponse:
+        page = self._environment.get_template(name).render(
+            caller_=request.scope.get("caller"), path=request.scope["path"], **values
+        )
+        return HTMLResponse(page.encode(errors="replace"), status, {"Cache-Control": "no-store"})

@@ -1,0 +1,41 @@
+// Build elements. A string is always added as text, never as markup.
+
+export function el(tag, properties, ...children) {
+  const [name, ...classes] = tag.split(".");
+  const element = document.createElement(name);
+  if (classes.length) element.classList.add(...classes);
+  for (const [key, value] of Object.entries(properties ?? {})) {
+    if (key.startsWith("on")) element.addEventListener(key.slice(2), value);
+    else if (value === true) element.setAttribute(key, "");
+    else if (value !== false && value != null) element.setAttribute(key, value);
+  }
+  return fill(element, ...children);
+}
+
+export function fill(element, ...children) {
+  element.replaceChildren(...children.flat(Infinity).filter((child) => child || child === 0));
+  return element;
+}
+
+export const byId = (id) => document.getElementById(id);
+
+export function fixed(value, decimals) {
+  return value == null ? "–" : value.toFixed(decimals).replace(/^-(?=[0.]*$)/, "").replace("-", "−");
+}
+
+// Enough decimals for `digits` significant figures in the largest value, so that a column aligns.
+export function decimalsFor(values, digits) {
+  const largest = Math.max(...values.map((value) => Math.abs(value ?? 0)));
+  return largest ? Math.min(Math.max(digits - 1 - Math.floor(Math.log10(largest)), 0), 6) : 0;
+}
+
+export const figure = (value, digits = 4) => fixed(value, decimalsFor([value], digits));
+
+export const notice = (tone, ...children) => el(`p.notice.${tone}`, null, ...children);
+
+export function table(headings, rows) {
+  const cell = (tag, content, column) => el(headings[column].endsWith("#") ? `${tag}.num` : tag, null, content);
+  const head = el("tr", null, headings.map((text, column) => cell("th", text.replace(/#$/, ""), column)));
+  const body = rows.map((row) => el("tr", null, row.map((content, column) => cell("td", content, column))));
+  return el("div.scroll", null, el("table", null, el("thead", null, head), el("tbody", null, body)));
+}
