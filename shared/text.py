@@ -3,6 +3,7 @@
 import codecs
 import re
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 
 from shared.engine.errors import InputError
@@ -18,6 +19,8 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp932", "gbk"]
+_LINE = re.compile(rb"[^\r\n]{1,2000}")
+_LINES_SAMPLED = 5000
 _GARBLED = re.compile(r"[^\x00-\x7f]{4}|[A-Za-z][¹³¾¿£¥¯][a-z]")
 
 
@@ -28,15 +31,20 @@ class Decoded:
     """Set when the file did not say, so that the guess can be shown."""
 
 
+def check_size(size: int, name: str) -> None:
+    if size > LARGEST_FILE:
+        raise InputError(f"{name} is over the limit of {LARGEST_FILE // 2**20} MiB")
+
+
 def read_bytes(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
-            too_large = path.stat().st_size > LARGEST_FILE
-            content = b"" if too_large else file.read(LARGEST_FILE + 1)
+            check_size(path.stat().st_size, path.name)
+            # A pipe has no size to ask for.
+            content = file.read(LARGEST_FILE + 1)
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
-    if too_large or len(content) > LARGEST_FILE:
-        raise InputError(f"{path.name} is over the limit of {LARGEST_FILE // 2**20} MiB")
+    check_size(len(content), path.name)
     return content
 
 
@@ -64,11 +72,13 @@ def _unmarked_utf16(content: bytes) -> str | None:
 
 def _code_page(content: bytes) -> str:
     # Only the lines with letters beyond ASCII carry evidence; the figures would drown it.
-    telling = b"\n".join({line: None for line in content.splitlines() if not line.isascii()})
+    lines = (line[0] for line in _LINE.finditer(content) if not line[0].isascii())
+    telling = b"\n".join(dict.fromkeys(islice(lines, _LINES_SAMPLED)))
     as_utf8 = telling.decode(errors="replace")
     broken = as_utf8.count("\ufffd")
     if sum(not letter.isascii() for letter in as_utf8) - broken > 2 * broken:
-        line = next(n for n, text in enumerate(content.splitlines(), 1) if not _is(text, "utf-8"))
+        text = content.decode(errors="replace")
+        line = text.count("\n", 0, text.index("\ufffd")) + 1
         raise InputError(f"line {line} is not UTF-8, though the rest is; save the file again")
     # A few accents fit many code pages, so Western wins unless it makes nonsense of a word.
     if _is(content, "cp1252") and not _GARBLED.search(telling.decode("cp1252")):

@@ -12,10 +12,10 @@ from shared.engine.fluid import water
 from shared.engine.query import Query
 from shared.engine.units import GPM, PLAIN, SYSTEMS, Unit, UnitSystem, tidy
 from shared.tables import cells
+from shared.tables.grid import Cell
 from shared.tables.headers import PERCENT_UNITS, PRESSURES, TEMPERATURE_UNITS, Field, Layout
 from shared.tables.options import ReadOptions
 from shared.tables.reading import read_table
-from shared.tables.sheets import Cell
 from shared.tables.table import Table
 from shared.text import read_bytes
 

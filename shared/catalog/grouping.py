@@ -16,7 +16,7 @@ from shared.engine.pump import Column, Curve, Pump
 from shared.engine.pump_data import curve_label
 from shared.engine.units import SYSTEMS, Floats, tidy
 from shared.tables import cells
-from shared.tables.sheets import Cell
+from shared.tables.grid import Cell
 from shared.tables.table import Table
 
 _POINT_FIELDS = ("flow", "head", "efficiency", "power", "npshr", "actual_rpm", "input_power")

@@ -1,4 +1,4 @@
-"""The one table reader, for catalogues, schedules and case files as people really save them."""
+"""The one table reader, for every kind of file as people really save it."""
 
 from shared.tables.options import ReadOptions
 

@@ -6,13 +6,18 @@ import unicodedata
 from collections.abc import Iterable
 from decimal import Decimal as Exact
 
+from shared.tables.grid import Cell
 from shared.tables.headers import Heading, compact
 from shared.tables.options import Decimal
-from shared.tables.sheets import Cell
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _BLANKS = {"", "-", "--", "–", "—", "n/a", "n.a.", "na", "#n/a", "none", "null"}
-_FIGURE = re.compile(r"([+-]?[\d.,]*\d[.,]?(?:[eE][+-]?\d+)?)(.*)", re.ASCII | re.DOTALL)
+_FIGURE = re.compile(r"([+-]?[\d.,]{0,40}\d[.,]?(?:[eE][+-]?\d+)?)(.*)", re.ASCII | re.DOTALL)
+_PLAIN = re.compile(r"\d{1,11}(\.\d+)?", re.ASCII)
+_PLAINLY_POINT = re.compile(r"\d+\.(\d\d?|\d{4,})", re.ASCII)
+_INVISIBLE = re.compile(r"[\xad\u200b\u200e\u200f\u2060\ufeff\ud800-\udfff]")
+_FORMULA_ERROR = re.compile(r"#(N/A|NAME\?|[A-Z/0]{3,}!)")
+_DATE = re.compile(r"\d{4}-\d\d-\d\d 00:00:00")
 _SPACED_THOUSANDS = re.compile(r"(?<=\d)[ '’](?=\d{3}(?!\d))")
 _READS_AS = {
     "point": re.compile(r"[+-]?(\d*|[1-9]\d{0,2}(,\d{3})+)(\.\d*)?([eE][+-]?\d+)?"),
@@ -24,6 +29,27 @@ def is_blank(cell: Cell) -> bool:
     return isinstance(cell, str) and cell.strip().casefold() in _BLANKS
 
 
+def has_content(cell: Cell) -> bool:
+    return not isinstance(cell, str) or bool(cell.strip())
+
+
+def is_figure(cell: Cell) -> bool:
+    """A number in any locale, with nothing after it."""
+    if isinstance(cell, float):
+        return True
+    digits, rest = _figure_and_rest(cell)
+    return bool(digits) and not rest
+
+
+def suffix(cell: Cell) -> str:
+    """What follows the cell's number, compacted.
+
+    >>> suffix("204 m³/h"), suffix("204")
+    ('m3h', '')
+    """
+    return compact(_figure_and_rest(cell)[1]) if isinstance(cell, str) else ""
+
+
 def text(cell: Cell) -> str:
     """The cell as text, with spacing evened and our guard against formulas taken off.
 
@@ -32,11 +58,19 @@ def text(cell: Cell) -> str:
     """
     if isinstance(cell, float):
         return f"{cell:.0f}" if cell.is_integer() else f"{cell:.15g}"
-    value = " ".join(unicodedata.normalize("NFC", cell).replace("\u200b", "").split())
+    value = " ".join(unicodedata.normalize("NFC", _INVISIBLE.sub("", cell)).split())
     if value.startswith("'") and value.lstrip("'").startswith(FORMULA_STARTS):
         return value[1:]
     quoted = re.fullmatch(r'="([^"]*)"', value)
     return quoted[1] if quoted else value
+
+
+def name(cell: Cell) -> str:
+    """Text that identifies something, which a failed formula cannot."""
+    value = text(cell)
+    if _FORMULA_ERROR.fullmatch(value):
+        raise ValueError(f"{value} is a formula without a result")
+    return value
 
 
 def part_number(cell: Cell) -> str:
@@ -45,11 +79,13 @@ def part_number(cell: Cell) -> str:
     >>> part_number("92559816.0"), part_number("9.2559816E+07"), part_number("00123")
     ('92559816', '92559816', '00123')
     """
-    value = text(cell)
+    value = re.sub(r"^'(?=\d)", "", name(cell))
+    if _DATE.fullmatch(value):
+        raise ValueError(f"a spreadsheet made it the date {value[:10]}; format the column as text")
     if isinstance(cell, float) and abs(cell) >= 1e15:
         raise ValueError(f"{value} has more digits than a spreadsheet keeps; format it as text")
-    if scientific := re.fullmatch(r"\d[.,](\d+)[eE]\+(\d\d)", value):
-        if len(scientific[1]) < int(scientific[2]):
+    if scientific := re.fullmatch(r"\d(?:[.,](\d+))?[eE]\+(\d\d)", value):
+        if len(scientific[1] or "") < int(scientific[2]):
             raise ValueError(f"a spreadsheet rounded {value}; format the column as text")
         return str(int(Exact(value.replace(",", "."))))
     if re.fullmatch(r"[1-9]\d{0,2}([, ]\d{3}){2,}(\.0+)?", value):
@@ -59,7 +95,7 @@ def part_number(cell: Cell) -> str:
 
 
 def _figure_and_rest(cell: str) -> tuple[str, str]:
-    plain = unicodedata.normalize("NFKC", cell).strip().lstrip("'").replace("−", "-")
+    plain = unicodedata.normalize("NFKC", text(cell)).lstrip("'").replace("−", "-")
     found = _FIGURE.fullmatch(_SPACED_THOUSANDS.sub("", plain))
     return (found[1], found[2].strip()) if found else ("", plain)
 
@@ -72,7 +108,11 @@ def decimal_evidence(cells: Iterable[Cell]) -> dict[str, list[str]]:
     """
     evidence: dict[str, list[str]] = {"point": [], "comma": [], "either": []}
     for cell in cells:
-        if isinstance(cell, str) and ("." in cell or "," in cell):
+        if not isinstance(cell, str):
+            continue
+        if _PLAINLY_POINT.fullmatch(cell):
+            evidence["point"].append(cell)
+        elif "." in cell or "," in cell:
             digits = _figure_and_rest(cell)[0]
             fits = [mark for mark, pattern in _READS_AS.items() if pattern.fullmatch(digits)]
             if fits and ("." in digits or "," in digits):
@@ -88,6 +128,8 @@ def number(cell: Cell, decimal: Decimal, heading: Heading) -> float:
     """
     if isinstance(cell, float):
         value = cell
+    elif decimal == "point" and _PLAIN.fullmatch(cell):
+        return float(cell)
     elif is_blank(cell):
         return math.nan
     else:
@@ -96,7 +138,7 @@ def number(cell: Cell, decimal: Decimal, heading: Heading) -> float:
         own_unit = heading.unit or (
             next(iter(units.values())) if len(set(units.values())) == 1 else 0
         )
-        if not digits or (rest and units.get(compact(rest)) != own_unit):
+        if not digits or (rest and units.get("in" if rest == '"' else compact(rest)) != own_unit):
             raise ValueError(f"'{text(cell)[:40]}' is not a number" + _in(heading))
         if not _READS_AS[decimal].fullmatch(digits):
             raise ValueError(f"'{text(cell)[:40]}' is not a number with a decimal {decimal}")

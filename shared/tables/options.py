@@ -1,6 +1,6 @@
 """What a user can tell us about a file that does not say it itself."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -15,4 +15,6 @@ class ReadOptions:
     catalog_units: str | None = None
     """For columns that name no unit: `us`, `si`, or flow, head and power units, as `gpm,ft,kw`."""
     columns: Mapping[str, str] = field(default_factory=dict)
-    """From a header as written to one of our column names, or to `ignore`."""
+    """From a header as written, or `column 3`, to one of our column names or to `ignore`."""
+    fill_down: Sequence[str] = ()
+    """Headers, or our column names, under which a blank cell means "as above"."""

@@ -12,11 +12,12 @@ import numpy as np
 from shared.engine.errors import InputError
 from shared.engine.units import PERCENT, RPM, Floats
 from shared.tables import cells
+from shared.tables.grid import Cell, Sheet
 from shared.tables.headers import Heading, Layout
 from shared.tables.options import Decimal, ReadOptions
-from shared.tables.sheets import Cell
 
 Value = TypeVar("Value")
+_MARKS: tuple[Decimal, ...] = ("point", "comma")
 
 
 @dataclass
@@ -26,7 +27,7 @@ class Table:
     layout: Layout
     headings: list[Heading]
     options: ReadOptions
-    delimiter: str | None
+    sheet: Sheet
     notes: list[str]
     rows: list[int] = field(default_factory=list)
     columns: dict[str, list[Cell]] = field(default_factory=dict)
@@ -42,6 +43,9 @@ class Table:
     def heading(self, name: str) -> Heading:
         return next(h for h in self.headings if h.field and h.field.name == name)
 
+    def fault(self, index: int, name: str, cause: str) -> None:
+        self.faults.setdefault(index, {})[name] = f"{self.heading(name).text or name}: {cause}"
+
     def read(self, name: str, parse: Callable[[Cell], Value], blank: Value) -> list[Value]:
         """Parse each distinct cell once. A bad cell, or a column that is absent, reads as blank."""
         if name not in self:
@@ -52,62 +56,78 @@ class Table:
             try:
                 parsed[cell] = parse(cell)
             except ValueError as error:
-                parsed[cell], errors[cell] = blank, f"{self.heading(name).text}: {error}"
+                parsed[cell], errors[cell] = blank, str(error)
         if errors:
             for index, cell in enumerate(self.columns[name]):
                 if cell in errors:
-                    self.faults.setdefault(index, {})[name] = errors[cell]
+                    self.fault(index, name, errors[cell])
         return [parsed[cell] for cell in self.columns[name]]
 
     def numbers(self, name: str) -> Floats:
         """In the column's own unit, with NaN for a blank. Fractions become percent."""
         if name not in self:
             return np.full(len(self), np.nan)
-        heading = self.heading(name)
-        decimal = self.options.decimal or _majority(set(self.columns[name])) or self.decimal
+        heading, decimal = self.heading(name), self._decimal(name)
         values = np.array(self.read(name, lambda c: cells.number(c, decimal, heading), math.nan))
-        if PERCENT in self.layout[name].units.values() and self._holds_fractions(name, values):
-            self.notes.append(f"'{heading.text}' holds fractions: 0.5 was read as 50%.")
-            values = np.round(values * 100, 10)
+        if PERCENT in self.layout[name].units.values():
+            unsigned = np.array(
+                [not isinstance(c, str) or "%" not in c for c in self.columns[name]]
+            )
+            stated = values[unsigned & (values > 0)]
+            if 2 * np.sum(stated < 1) > len(stated):
+                self.notes.append(f"'{heading.text}' holds fractions: 0.5 was read as 50%.")
+                values = np.where(unsigned, np.round(values * 100, 12), values)
         return values
 
-    def _holds_fractions(self, name: str, values: Floats) -> bool:
-        signed = any(isinstance(cell, str) and "%" in cell for cell in set(self.columns[name]))
-        return not signed and bool(2 * np.sum((values > 0) & (values < 1)) > np.sum(values > 0))
+    @cached_property
+    def _evidence(self) -> dict[str, dict[str, list[str]]]:
+        return {
+            name: cells.decimal_evidence(set(column))
+            for name, column in self.columns.items()
+            if self.layout[name].is_numeric
+        }
+
+    def _decimal(self, name: str) -> Decimal:
+        """By the column's own cells, or else by the rest of the file."""
+        if self.options.decimal:
+            return self.options.decimal
+        own = self._evidence[name]
+        if len(own["comma"]) != len(own["point"]):
+            mark: Decimal = "comma" if len(own["comma"]) > len(own["point"]) else "point"
+            if own["either"] and own["comma"] and own["point"]:
+                raise self._unsettled(name, min(own["either"]))
+            return mark
+        if not own["either"] and not own["comma"]:
+            return "point"
+        marks = [m for m in _MARKS if any(found[m] for found in self._evidence.values())]
+        if len(marks) == 1:
+            return marks[0]
+        # Where commas separate the cells, and in JSON, a point is a decimal point.
+        points_are_decimal = self.sheet.delimiter == "," or self.sheet.records
+        doubtful = [cell for cell in own["either"] if "," in cell or not points_are_decimal]
+        if not doubtful and not own["comma"]:
+            return "point"
+        if not marks and self._thousands:
+            return self._thousands
+        raise self._unsettled(name, min(doubtful or own["comma"]))
 
     @cached_property
-    def decimal(self) -> Decimal:
-        """For a column whose own cells do not show their decimal mark, as the rest of the file."""
-        numeric = [name for name in self.columns if self.layout[name].units]
-        every_cell = {cell for name in numeric for cell in self.columns[name]}
-        if mark := _majority(every_cell):
-            return mark
-        found = cells.decimal_evidence(every_cell)
-        doubtful = {cell for cell in found["either"] if "," in cell or self.delimiter == ";"}
-        doubtful.update(found["comma"])
-        for name in numeric:
-            column = set(self.columns[name])
-            if not found["comma"] and column & doubtful and self._counts_thousands(name, column):
-                cell = min(doubtful & column)
+    def _thousands(self) -> Decimal | None:
+        """1,100 is not 1.1 when it is a speed, or stands among whole hundreds."""
+        either = [cell for found in self._evidence.values() for cell in found["either"]]
+        if len({"," in cell for cell in either}) != 1:
+            return None
+        for name, found in self._evidence.items():
+            hundreds = (re.fullmatch(r"[1-9]\d\d", cells.text(c)) for c in set(self.columns[name]))
+            if found["either"] and (RPM in self.layout[name].units.values() or any(hundreds)):
+                cell = min(found["either"])
                 self.notes.append(f"'{cell}' under '{self.heading(name).text}' is in thousands.")
                 return "point" if "," in cell else "comma"
-        for name in numeric if doubtful else ():
-            if (cell := min(doubtful)) in self.columns[name]:
-                raise InputError(
-                    f"row {self.rows[self.columns[name].index(cell)]}, column "
-                    f"'{self.heading(name).text}': '{cell}' depends on the decimal mark, which "
-                    "the file does not settle. Add --decimal point or --decimal comma"
-                )
-        return "point"
-
-    def _counts_thousands(self, name: str, column: set[Cell]) -> bool:
-        """1,100 is not 1.1 when it is a speed, or stands among whole hundreds."""
-        is_speed = RPM in self.layout[name].units.values()
-        return is_speed or any(re.fullmatch(r"[1-9]\d\d", cells.text(cell)) for cell in column)
-
-
-def _majority(column: set[Cell]) -> Decimal | None:
-    found = cells.decimal_evidence(column)
-    if len(found["comma"]) == len(found["point"]):
         return None
-    return "comma" if len(found["comma"]) > len(found["point"]) else "point"
+
+    def _unsettled(self, name: str, cell: str) -> InputError:
+        return InputError(
+            f"row {self.rows[self.columns[name].index(cell)]}, column "
+            f"'{self.heading(name).text}': '{cell}' depends on the decimal mark, which "
+            "the file does not settle. Add --decimal point or --decimal comma"
+        )

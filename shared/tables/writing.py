@@ -5,9 +5,11 @@ import io
 from collections.abc import Iterable, Sequence
 from itertools import chain, islice
 
+from shared.engine.errors import InputError
 from shared.tables.cells import FORMULA_STARTS
 
 Value = str | float | None
+_MOST_SHEET_ROWS = 1_048_576
 
 
 def table_file(
@@ -21,15 +23,15 @@ def _csv(headers: Sequence[str], rows: Iterable[Sequence[Value]]) -> bytes:
     """With a byte-order mark, without which Excel misreads UTF-8."""
     text = io.StringIO()
     writer = csv.writer(text)
-    writer.writerow(headers)
+    writer.writerow(map(_csv_cell, headers))
     writer.writerows(map(_csv_cell, row) for row in rows)
     return text.getvalue().encode("utf-8-sig", errors="replace")
 
 
 def _csv_cell(value: Value) -> Value:
     """Our reader takes the apostrophe off again, so the text survives a round trip."""
-    if isinstance(value, str) and value.lstrip("'").startswith(FORMULA_STARTS):
-        return f"'{value}"
+    if isinstance(value, str) and value.lstrip("' ").startswith(FORMULA_STARTS):
+        return f"'{value.lstrip(' ')}"
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
@@ -39,10 +41,14 @@ def _workbook(title: str, headers: Sequence[str], rows: Iterable[Sequence[Value]
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, Cell
     from openpyxl.styles import Font
     from openpyxl.utils import get_column_letter
+    from openpyxl.worksheet.properties import PageSetupProperties
 
     workbook = Workbook(write_only=True)
     sheet = workbook.create_sheet(title)
     sheet.freeze_panes = "B2"
+    sheet.print_title_rows = "1:1"
+    sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
+    sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
     remaining = iter(rows)
     opening = list(islice(remaining, 200))
     for number, column in enumerate(zip(headers, *opening, strict=True), start=1):
@@ -50,7 +56,8 @@ def _workbook(title: str, headers: Sequence[str], rows: Iterable[Sequence[Value]
         sheet.column_dimensions[get_column_letter(number)].width = min(longest + 3, 60)
 
     def text(value: str) -> Cell:
-        guarded = f"'{value}" if value.startswith("'") and _csv_cell(value) != value else value
+        # The reader would take these for its own guard, or for the ="007" that keeps zeros.
+        guarded = str(_csv_cell(value)) if value.startswith(("'", '="')) else value
         cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(" ", guarded))
         cell.data_type = "s"
         if value.startswith(FORMULA_STARTS):
@@ -61,8 +68,11 @@ def _workbook(title: str, headers: Sequence[str], rows: Iterable[Sequence[Value]
     for cell in header_cells:
         cell.font = Font(bold=True)
     sheet.append(header_cells)
-    for row in chain(opening, remaining):
+    every_row = chain(opening, remaining)
+    for row in islice(every_row, _MOST_SHEET_ROWS - 1):
         sheet.append([text(value) if isinstance(value, str) and value else value for value in row])
     content = io.BytesIO()
     workbook.save(content)
+    if next(every_row, None) is not None:
+        raise InputError(f"a sheet holds only {_MOST_SHEET_ROWS:,} rows; write CSV instead")
     return content.getvalue()

@@ -1,0 +1,29 @@
+"""How large a table may be. Each limit is well above a catalogue of a million points."""
+
+MOST_ROWS = 2_000_000
+MOST_COLUMNS = 500
+MOST_CELLS = 50_000_000
+"""Rows × columns as far as the last filled cell, over all the sheets that are read."""
+LONGEST_LINE = 1_000_000
+LARGEST_UNPACKED = 2 * 2**30
+MOST_PACKING = 200
+"""Real workbooks unpack to less than 60 times their size."""
+FREELY_UNPACKED = 32 * 2**20
+"""Below this, a workbook may be packed as tightly as it likes."""
+
+
+def excess(rows: int, columns: int) -> str | None:
+    """Which limit a grid of this size is over, if any.
+
+    >>> excess(10, 501)
+    'over the limit of 500 columns'
+    """
+    measures = (
+        (rows, MOST_ROWS, "rows"),
+        (columns, MOST_COLUMNS, "columns"),
+        (rows * columns, MOST_CELLS, "cells"),
+    )
+    for size, most, what in measures:
+        if size > most:
+            return f"over the limit of {most:,} {what}"
+    return None

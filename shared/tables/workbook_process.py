@@ -1,0 +1,103 @@
+"""The process that opens a workbook. It imports nothing heavy, so it starts at once.
+
+In: the workbook, the sheet wanted and the memory allowed. Out: a refusal, or each sheet's rows.
+"""
+
+import contextlib
+import datetime
+import io
+import marshal
+import sys
+from typing import Any
+
+from python_calamine import CalamineWorkbook, SheetTypeEnum
+
+from shared.tables import limits
+from shared.tables.workbook_xml import Merge, as_shown, ods_merges
+
+_ROWS_IN_A_BLOCK = 2000
+
+
+class _RefusedError(Exception):
+    """Its message is for the user."""
+
+
+def _limit_memory(size: int) -> None:
+    if sys.platform != "win32":
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+        # A lower limit may be in force already.
+        with contextlib.suppress(ValueError, OSError):
+            resource.setrlimit(resource.RLIMIT_AS, (size, size))
+
+
+def _sheets(content: bytes, wanted: str | None) -> list[tuple[str, list[bytes]]]:
+    is_zip = content.startswith(b"PK")
+    workbook = CalamineWorkbook.from_filelike(io.BytesIO(as_shown(content) if is_zip else content))
+    names = [s.name for s in workbook.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
+    if wanted is not None and wanted not in names:
+        raise _RefusedError(f"no sheet is named '{wanted}'; there are {', '.join(names)}")
+    merges = ods_merges(content) if is_zip else {}
+    sheets, cells = [], 0
+    for name in names if wanted is None else [wanted]:
+        sheet = workbook.get_sheet_by_name(name)
+        rows, columns = (last + 1 for last in sheet.end or (-1, -1))
+        cells += rows * columns
+        if excess := limits.excess(rows, columns):
+            raise _RefusedError(
+                f"sheet '{name}' reaches row {rows:,} and column {columns:,}, {excess}. "
+                "Clear the cells outside the table, or choose another sheet with --sheet"
+            )
+        if cells > limits.MOST_CELLS:
+            raise _RefusedError(
+                f"the sheets are over the limit of {limits.MOST_CELLS:,} cells; "
+                "choose one with --sheet"
+            )
+        grid: list[list[Any]] = sheet.to_python(skip_empty_area=False)
+        _fill_merged(grid, sheet.merged_cell_ranges or merges.get(name, []))
+        starts = range(0, len(grid), _ROWS_IN_A_BLOCK)
+        sheets.append((name, [_block(grid[at : at + _ROWS_IN_A_BLOCK]) for at in starts]))
+    return sheets
+
+
+def _fill_merged(grid: list[list[Any]], merges: list[Merge]) -> None:
+    """Downwards only: a title merged across the columns is no value of theirs."""
+    for (top, left), (bottom, _) in merges:
+        for cells in grid[top + 1 : bottom + 1]:
+            if left < len(cells):
+                cells[left] = grid[top][left]
+
+
+def _block(rows: list[list[Any]]) -> bytes:
+    plain = (str, float)
+    return marshal.dumps([[c if type(c) in plain else _cell(c) for c in row] for row in rows])
+
+
+def _cell(value: object) -> str | float:
+    if type(value) is int:
+        return float(value)
+    if type(value) is datetime.date:
+        # With its time, a date cannot pass for a part number that someone typed.
+        return f"{value} 00:00:00"
+    return str(value)
+
+
+def main() -> None:
+    content, wanted, memory = marshal.loads(sys.stdin.buffer.read())
+    _limit_memory(memory)
+    answer: tuple[str | None, list[tuple[str, list[bytes]]]]
+    try:
+        answer = None, _sheets(content, wanted)
+    except _RefusedError as refusal:
+        answer = str(refusal), []
+    except (MemoryError, KeyboardInterrupt):
+        raise
+    except BaseException as error:
+        # A damaged workbook can raise anything, even a Rust panic, which is no `Exception`.
+        answer = f"the workbook is damaged or has a password: {error}", []
+    sys.stdout.buffer.write(marshal.dumps(answer))
+
+
+if __name__ == "__main__":
+    main()
