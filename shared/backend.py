@@ -75,7 +75,8 @@ def open_store(settings: Settings) -> Store:
     else:
         from shared.store.sqlite import SqliteStore
 
-        store = SqliteStore(make_data_dir(settings) / "pumploop.sqlite3")
+        make_data_dir(settings)
+        store = SqliteStore(settings.database)
     check_format(store)
     return store
 

@@ -1,6 +1,7 @@
 """The Celery queue. It is only a wake-up call: the store says what there is to do."""
 
 import logging
+from collections.abc import Iterable
 from functools import cached_property
 from typing import Literal
 
@@ -12,6 +13,7 @@ from shared.engine.errors import InputError
 from shared.logs import request_id
 
 REPLAY_TASK = "pumploop.replay"
+PART_TASK = "pumploop.replay_part"
 HEARTBEAT_SECONDS = 2
 WorkerState = Literal["up", "down", "no_broker"]
 
@@ -53,10 +55,18 @@ class Queue:
 
     def wake(self) -> bool:
         """Ask a worker to look for work. If this fails, its next sweep finds the work anyway."""
+        return self._send(REPLAY_TASK)
+
+    def offer_parts(self, run_id: str, release_id: str, parts: Iterable[int]) -> None:
+        for part in parts:
+            if not self._send(PART_TASK, run_id, release_id, part):
+                return
+
+    def _send(self, task: str, *ids: object) -> bool:
         if self._url is None:
             return False
         try:
-            self.celery.send_task(REPLAY_TASK, [request_id.get()], expires=60)
+            self.celery.send_task(task, [request_id.get(), *ids], expires=60)
         except (OperationalError, redis.RedisError, OSError) as error:
             _log.warning("The broker is away; the worker's sweep will catch up: %s", error)
             return False

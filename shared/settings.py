@@ -51,6 +51,10 @@ class Settings(BaseSettings):
             raise InputError.from_validation(named) from None
 
     @property
+    def database(self) -> Path:
+        return self.data_dir / "pumploop.sqlite3"
+
+    @property
     def broker_file(self) -> Path:
         """Where a running `pumploop up` leaves its broker's address for other commands."""
         return self.data_dir / "broker-url"

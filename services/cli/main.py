@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from services.cli import catalogs, releases, replaying, selecting, serving
+from services.cli import backups, catalogs, keys, releases, replaying, selecting, serving
 from services.cli.output import say
 from shared.engine.errors import PumploopError, UnavailableError
 
@@ -20,6 +20,8 @@ app = typer.Typer(
 )
 for commands in (serving, selecting, replaying):
     app.add_typer(commands.app)
+app.add_typer(backups.app)
+app.add_typer(keys.app, name="key")
 app.add_typer(catalogs.app, name="catalog")
 app.add_typer(releases.app, name="release")
 app.add_typer(releases.profiles_app, name="profile")

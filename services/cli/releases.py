@@ -14,9 +14,11 @@ from shared.engine import InputError, Release
 from shared.profiles import builtin_profiles, read_profile
 
 if TYPE_CHECKING:
+    from services.regression.preview import Previews
     from shared.backend import Backend
 
-app = Typer(help="Make, list and activate releases.", no_args_is_help=True)
+app = Typer(help="Make, preview, activate and roll back releases.", no_args_is_help=True)
+ReleaseId = Annotated[str, Argument(help="The release's id.")]
 profiles_app = Typer(help="Look at profiles.", no_args_is_help=True)
 
 
@@ -29,15 +31,18 @@ def publish(
     as_json: bool,
 ) -> None:
     """Store a release, activate it if there is a reason to, and print its id."""
+    active = backend.releases.active_id()
     record = backend.releases.add(release, author(by), note)
-    if reason_to_go_live is not None:
-        _activate(backend, record.id, by, reason_to_go_live)
-    elif backend.releases.active_id() == record.id:
+    if active == record.id:
         say(f"That is release {record.id}, which is already active.")
+    elif reason_to_go_live is not None:
+        # The note is not a reason: it must not wave a regression through.
+        reason = "" if reason_to_go_live == note else reason_to_go_live
+        _activate(backend, record.id, by, reason, active)
     else:
         say(
             f"Stored {record.pumps:,} pumps as a candidate. To put it live:\n"
-            f"  pumploop release activate {record.id} --reason '…' "
+            f"  pumploop release activate {record.id} "
             f"--data-dir {backend.settings.data_dir}"
         )
     if as_json:
@@ -47,10 +52,29 @@ def publish(
         show(record.id)
 
 
-def _activate(backend: "Backend", release_id: str, by: str | None, reason: str) -> None:
-    if not reason.strip():
-        raise InputError("should say why", field="--reason")
-    backend.releases.activate(release_id, author(by), reason)
+def _previews(backend: "Backend") -> "Previews":
+    from services.regression.preview import Previews
+    from services.regression.run_log import RunLog
+
+    return Previews(backend, RunLog(backend.store))
+
+
+def _activate(
+    backend: "Backend", release_id: str, by: str | None, reason: str, replacing: str | None
+) -> None:
+    from services.regression.going_live import go_live
+
+    try:
+        go_live(
+            backend.releases,
+            _previews(backend),
+            release_id,
+            author(by),
+            reason.strip()[:2000],
+            replacing,
+        )
+    except InputError as error:
+        raise InputError(f"release {release_id} is not live: --{error}") from None
     backend.queue.wake()
     say(f"Release {release_id} is active.")
 
@@ -74,21 +98,66 @@ def create_command(
     )
 
 
+@app.command("preview")
+def preview_command(release: ReleaseId, data_dir: options.DataDir = None) -> None:
+    """Replay every case under a release, and say what it would change."""
+    backend = open_backend(data_dir, existing=True)
+    preview = _previews(backend).of(release, backend.releases.active().id)
+    rows = [
+        [
+            o.case_id,
+            o.kind or "",
+            o.correct_part or "none",
+            *(" ".join(r[:3]) for r in (o.baseline or (), o.ranking)),
+        ]
+        for o in preview.moved
+    ]
+    rows += [
+        [o.case_id, "broken", o.correct_part or "none", "", o.error or ""] for o in preview.broken
+    ]
+    if rows:
+        show_table(
+            ["Case", "Change", "Correct part", f"Under {preview.active}", f"Under {release}"], rows
+        )
+    show(
+        f"Of {len(preview.after):,} cases, {len(rows):,} change "
+        f"and {preview.regressions:,} get worse."
+    )
+
+
 @app.command("activate")
 def activate_command(
-    release: Annotated[str, Argument(help="The release's id.")],
-    reason: Annotated[str, Option(help="Why it goes live.")],
+    release: ReleaseId,
+    reason: Annotated[str, Option(help="Why it goes live. Needed if any case gets worse.")] = "",
+    replacing: Annotated[
+        str | None, Option(metavar="ID", help="The release that you mean to replace.")
+    ] = None,
     by: options.By = None,
     data_dir: options.DataDir = None,
 ) -> None:
-    """Put a release live. Running services switch by themselves, and every case is replayed."""
-    _activate(open_backend(data_dir), release, by, reason)
+    """Replay every case under a release, and put it live. Running services switch by themselves."""
+    _activate(open_backend(data_dir, existing=True), release, by, reason, replacing)
+
+
+@app.command("rollback")
+def rollback_command(
+    reason: Annotated[str, Option(help="Why.")] = "",
+    by: options.By = None,
+    data_dir: options.DataDir = None,
+) -> None:
+    """Return to the release that was active before this one."""
+    from services.regression.going_live import roll_back
+
+    backend = open_backend(data_dir, existing=True)
+    activation = roll_back(backend.releases, author(by), reason[:2000], None)
+    backend.queue.wake()
+    say(f"Release {activation.release} is active again.")
 
 
 @app.command("list")
 def list_command(data_dir: options.DataDir = None) -> None:
     """List the stored releases, newest first."""
-    releases = open_backend(data_dir).releases
+    releases = open_backend(data_dir, existing=True).releases
     active = releases.active_id()
     rows = (
         [r.id, "active" * (r.id == active), f"{r.pumps:,}", f"{r.at:%Y-%m-%d %H:%M}", r.by, r.note]

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from services.cli.output import say
 from shared.catalog import LoadedCatalog, demo_catalog, load_catalog
-from shared.engine import Profile, Release
+from shared.engine import InputError, Profile, Release
 from shared.engine.profile import pick_profile
 from shared.profiles import builtin_profiles, read_profile
 from shared.tables import ReadOptions
@@ -17,11 +17,15 @@ if TYPE_CHECKING:
 _PROBLEMS_SHOWN = 5
 
 
-def open_backend(data_dir: Path | None) -> "Backend":
+def open_backend(data_dir: Path | None, existing: bool = False) -> "Backend":
+    """With `existing`, a mistyped data folder is an error and not a new, empty store."""
     from shared.backend import Backend
     from shared.settings import Settings
 
-    return Backend(Settings.load(data_dir=data_dir))
+    settings = Settings.load(data_dir=data_dir)
+    if existing and settings.store == "sqlite" and not settings.database.exists():
+        raise InputError(f"{settings.data_dir} holds no pumploop data", field="--data-dir")
+    return Backend(settings)
 
 
 def load_and_report(files: Sequence[Path], reading: ReadOptions) -> LoadedCatalog:

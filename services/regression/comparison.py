@@ -27,6 +27,8 @@ def compare_runs(runs: RunLog, before: RunRecord, after: RunRecord) -> list[Outc
             raise ConflictError(f"run {run.id} is {run.status}, so it has nothing to compare")
 
     def apart_from(run: RunRecord, other: RunRecord) -> list[Outcome]:
-        return [o for name in run.shards if name not in other.shards for o in runs.shard(name)]
+        return [
+            o for name in run.shards if name not in other.shards for o in runs.shards.load(name)
+        ]
 
     return against(apart_from(before, after), apart_from(after, before))

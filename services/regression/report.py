@@ -65,6 +65,10 @@ class Change(BaseModel):
     baseline: list[str]
     ranking: list[str]
 
+    @classmethod
+    def of(cls, outcome: Outcome) -> Self:
+        return cls(kind=outcome.kind or "reordered", **outcome._asdict())
+
 
 class BrokenCase(BaseModel):
     case_id: str
@@ -78,7 +82,7 @@ class Run(RunSummary):
 
     @classmethod
     def of(cls, summary: RunSummary, outcomes: Sequence[Outcome], limit: int | None = None) -> Self:
-        changes = (Change(kind=kind, **o._asdict()) for o in outcomes if (kind := o.kind))
+        changes = (Change.of(o) for o in outcomes if o.kind)
         failures = (Failure(**o._asdict()) for o in outcomes if not (o.passes or o.error))
         errors = (BrokenCase(**o._asdict()) for o in outcomes if o.error)
         return cls(

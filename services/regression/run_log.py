@@ -1,32 +1,28 @@
-"""Stored runs. A run's outcomes are kept in shards named for their content.
+"""Stored runs."""
 
-Runs that agree on a thousand neighbouring cases share that shard, so one more case costs one
-small blob and not a copy of every outcome.
-"""
-
-import hashlib
-import json
 import threading
-import zlib
-from collections.abc import Sequence
+from collections.abc import Collection
 from datetime import datetime
 
 from pydantic import Field
 
 from services.regression.outcomes import Outcome
 from services.regression.report import RunSummary, Trigger
+from services.regression.retention import retained
+from services.regression.shards import SHARD_CASES, Shards
 from shared.engine.errors import ConflictError, NotFoundError
 from shared.store.base import Document, Store, numbered
 from shared.store.cases import CaseState
 
-SHARD_CASES = 1000
-_CACHED_SHARDS = 320
+_UNSETTLED = 3
 
 
 class RunRecord(RunSummary):
     sequence: int = 0
     """The last journal entry that the run took in."""
     shards: list[str] = []
+    fingerprints: list[str] = []
+    """Of the cases in each shard."""
     announcement: str | None = None
     """For the webhook."""
     attempts: int = 0
@@ -49,9 +45,9 @@ class RunLog:
 
     def __init__(self, store: Store) -> None:
         self._store = store
-        self._shards: dict[str, list[Outcome]] = {}
+        self.shards = Shards(store)
         self._lock = threading.Lock()
-        self._known_shards: set[str] = set()
+        self._known: list[RunRecord] = []
 
     def newest(self, limit: int, before: int | None = None) -> list[RunRecord]:
         below = None if before is None else numbered(before)
@@ -61,7 +57,7 @@ class RunLog:
         is_number = run_id.isascii() and run_id.isdigit() and len(run_id) <= 12
         document = self._store.get("runs", numbered(int(run_id))) if is_number else None
         if document is None:
-            raise NotFoundError(f"there is no run {run_id}")
+            raise NotFoundError(f"there is no run {run_id}; old runs are pruned")
         return _record(document)
 
     def last_done(self) -> RunRecord | None:
@@ -95,35 +91,41 @@ class RunLog:
         run.version = self._store.put("runs", numbered(int(run.id)), body, run.version)
         return run
 
-    def reuse_shards_of(self, run: RunRecord | None) -> None:
-        """Skip writing the shards that this run has already stored."""
-        self._known_shards = set(run.shards if run else ())
-
-    def save_shard(self, outcomes: Sequence[Outcome]) -> str:
-        content = json.dumps(outcomes, separators=(",", ":")).encode()
-        name = f"outcomes-{hashlib.sha256(content).hexdigest()[:20]}"
-        if name not in self._known_shards:
-            self._store.put_blob(name, zlib.compress(content))
-        return name
-
-    def shard(self, name: str) -> list[Outcome]:
+    def kept(self) -> list[RunRecord]:
+        """Every run that the retention rule keeps, newest first."""
         with self._lock:
-            outcomes = self._shards.pop(name, None)
-            if outcomes is None:
-                stored = self._store.get_blob(name)
-                if stored is None:
-                    raise NotFoundError("the outcomes of this run are no longer stored")
-                outcomes = [Outcome(*row) for row in json.loads(zlib.decompress(stored))]
-            self._shards[name] = outcomes
-            if len(self._shards) > _CACHED_SHARDS:
-                del self._shards[next(iter(self._shards))]
-            return outcomes
+            return self._sorted_out()[0]
+
+    def prune(self, still_needed: Collection[str]) -> None:
+        """Delete the other runs, and their shards. Only for the worker that holds the run."""
+        with self._lock:
+            kept, expired = self._sorted_out()
+        needed = {name for run in kept for name in run.shards}.union(still_needed)
+        for run in expired:
+            for name in set(run.shards) - needed:
+                self._store.delete_blob(name)
+            self._store.delete("runs", numbered(int(run.id)))
+
+    def _sorted_out(self) -> tuple[list[RunRecord], list[RunRecord]]:
+        """Only the newest runs can still change, so the others are read once."""
+        settled = self._known[_UNSETTLED:]
+        floor = int(settled[0].id) if settled else 0
+        fresh = self.newest(2 * _UNSETTLED)
+        while fresh and int(fresh[-1].id) > floor + 1:
+            older = self.newest(min(int(fresh[-1].id) - floor - 1, 200), int(fresh[-1].id))
+            if not older:
+                break
+            fresh += older
+        runs = [run for run in fresh if int(run.id) > floor] + settled
+        self._known = retained(runs)
+        kept = {run.id for run in self._known}
+        return self._known, [run for run in runs if run.id not in kept]
 
     def outcome_of(self, run: RunRecord, state: CaseState) -> Outcome | None:
         """None if the case came after the run, or was withdrawn then."""
         names = run.shards[(state.number - 1) // SHARD_CASES :][:1]
-        found = (o for name in names for o in self.shard(name) if o.case_id == state.case.id)
-        return next(found, None)
+        outcomes = (outcome for name in names for outcome in self.shards.load(name))
+        return next((o for o in outcomes if o.case_id == state.case.id), None)
 
     def outcomes(self, run: RunRecord) -> list[Outcome]:
-        return [outcome for name in run.shards for outcome in self.shard(name)]
+        return [outcome for name in run.shards for outcome in self.shards.load(name)]

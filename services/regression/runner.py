@@ -2,24 +2,21 @@
 
 import contextlib
 import logging
-import threading
-from collections.abc import Iterator
-from datetime import timedelta
 from typing import Any
 
 from services.regression import webhook
+from services.regression.lease import LEASE, MOST_ATTEMPTS, is_held, renewing
 from services.regression.outcomes import Outcome
-from services.regression.replay import engine_version, replay
+from services.regression.replay import engine_version
 from services.regression.report import Trigger, tally
-from services.regression.run_log import SHARD_CASES, RunLog, RunRecord
+from services.regression.run_log import RunLog, RunRecord
+from services.regression.shards import blocks_of
+from services.regression.sharing import SharedReplay
 from shared.backend import Backend
 from shared.engine.errors import ConflictError, UnavailableError
 from shared.store.cases import Snapshot
 from shared.store.records import now
 
-LEASE = timedelta(seconds=12)
-"""A running run that has been silent this long has lost its worker, and is taken over."""
-MOST_ATTEMPTS = 3
 _log = logging.getLogger(__name__)
 
 
@@ -34,6 +31,8 @@ class Runner:
     def __init__(self, backend: Backend) -> None:
         self._backend = backend
         self._runs = RunLog(backend.store)
+        self._replays = SharedReplay(backend, self._runs)
+        self.help = self._replays.help
         # Checked once, or two workers on different code would re-run each other for ever.
         self._engine_checked = False
 
@@ -49,8 +48,7 @@ class Runner:
             if run.webhook == "due":
                 self._announce(run)
             if not run.has_ended:
-                is_held = run.alive_at is not None and now() - run.alive_at < LEASE
-                return None if is_held else run
+                return None if is_held(run.alive_at) else run
         last = recent[0] if recent else None
         trigger = what_changed(last, release, self._backend.cases.snapshot().sequence)
         if last and not self._engine_checked and last.engine != engine_version():
@@ -68,12 +66,17 @@ class Runner:
     def _carry_out(self, run: RunRecord) -> None:
         # Claimed before the store is read, so whoever joined the queued run is included in it.
         run = self._runs.save(run, status="running", alive_at=now(), attempts=run.attempts + 1)
-        with self._holding(run) as held:
+
+        def renew() -> None:
+            nonlocal run
+            run = self._runs.save(run, alive_at=now())
+
+        with renewing(renew, LEASE.total_seconds() / 4):
             snapshot = self._backend.cases.snapshot()
             release = self._backend.releases.active_id() or ""
             ending = self._ending(run, release, snapshot)
         run = self._runs.save(
-            held[0],
+            run,
             release=release,
             engine=engine_version(),
             sequence=snapshot.sequence,
@@ -96,22 +99,18 @@ class Runner:
     def _replay(self, run: RunRecord, release_id: str, snapshot: Snapshot) -> dict[str, Any]:
         release = self._backend.releases.get(release_id)
         previous = self._runs.last_done()
-        self._runs.reuse_shards_of(previous)
-        outcomes: list[Outcome] = []
-        shards = []
-        for start in range(0, len(snapshot.cases), SHARD_CASES):
-            block = snapshot.cases[start : start + SHARD_CASES]
-            replayed = replay(release, [state for state in block if state.review != "withdrawn"])
-            shards.append(self._runs.save_shard(replayed))
-            outcomes += replayed
+        replayed = self._replays.lead(run, release, blocks_of(snapshot.cases), previous)
+        shards = list(replayed.values())
+        outcomes = [outcome for name in shards for outcome in self._runs.shards.load(name)]
         if snapshot.unreadable:
             unreadable = [
                 Outcome(key, None, None, (), None, f"it cannot be read: {cause}")
                 for key, cause in snapshot.unreadable.items()
             ]
-            shards.append(self._runs.save_shard(unreadable))
+            shards.append(self._runs.shards.save(unreadable))
             outcomes += unreadable
-        figures = {"shards": shards, **tally(snapshot.cases, outcomes)}
+        self._runs.prune(still_needed=shards)
+        figures = {"shards": shards, "fingerprints": [*replayed], **tally(snapshot.cases, outcomes)}
         settings = self._backend.settings
         if settings.webhook_url and figures["flags"].get("regressed"):
             known = self._runs.outcomes(previous) if previous else []
@@ -119,21 +118,3 @@ class Runner:
                 text = webhook.message(run.id, release_id, new, settings)
                 figures |= {"webhook": "due", "announcement": text}
         return figures
-
-    @contextlib.contextmanager
-    def _holding(self, run: RunRecord) -> Iterator[list[RunRecord]]:
-        """Renew the lease from a thread. The list holds the run as it was last written."""
-        held, stop = [run], threading.Event()
-
-        def renew() -> None:
-            while not stop.wait(LEASE.total_seconds() / 4):
-                with contextlib.suppress(UnavailableError, ConflictError):
-                    held[0] = self._runs.save(held[0], alive_at=now())
-
-        thread = threading.Thread(target=renew, name="renew-lease", daemon=True)
-        thread.start()
-        try:
-            yield held
-        finally:
-            stop.set()
-            thread.join()

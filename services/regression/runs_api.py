@@ -29,12 +29,12 @@ def runs_router(runs: RunLog, queue: Queue) -> APIRouter:
 
     @router.get("")
     def list_runs(limit: PageSize = 50, cursor: PageStart = 0) -> Page[RunSummary]:
-        """Newest first."""
-        found = runs.newest(limit + 1, cursor or None)
-        newest = runs.newest(1) if cursor else found
+        """The runs that are kept, newest first."""
+        kept = runs.kept()
+        found = [run for run in kept if not cursor or int(run.id) < cursor]
         return Page(
             items=list(found[:limit]),
-            total=int(newest[0].id) if newest else 0,
+            total=len(kept),
             next=found[limit - 1].id if len(found) > limit else None,
         )
 
@@ -56,8 +56,6 @@ def runs_router(runs: RunLog, queue: Queue) -> APIRouter:
     ) -> Page[Change]:
         """The rankings that differ from those of the run `since`, which stand as the baselines."""
         moved = compare_runs(runs, runs.get(since), runs.get(run_id))
-        return page_of(
-            moved, cursor, limit, lambda o: Change(kind=o.kind or "reordered", **o._asdict())
-        )
+        return page_of(moved, cursor, limit, Change.of)
 
     return router

@@ -8,6 +8,7 @@ from services.regression.dashboard.pages import (
     run_pages_router,
 )
 from services.regression.outcomes_api import outcomes_router
+from services.regression.preview import Previews
 from services.regression.releases_api import releases_router
 from services.regression.reviews_api import reviews_router
 from services.regression.run_log import RunLog
@@ -25,11 +26,12 @@ def regression_service(backend: Backend) -> Service:
 
     runs = RunLog(backend.store)
     boards = Boards(backend, runs)
+    previews = Previews(backend, runs)
     dashboard = Dashboard(backend, runs, boards)
     for_qa = [
         runs_router(runs, backend.queue),
         reviews_router(backend, boards),
-        releases_router(backend),
+        releases_router(backend, previews),
         overview_router(dashboard),
         case_pages_router(dashboard),
         run_pages_router(dashboard),

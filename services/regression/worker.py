@@ -3,6 +3,8 @@
 import logging
 import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from celery.signals import setup_logging, worker_ready
 
@@ -10,7 +12,7 @@ from services.regression.runner import Runner
 from shared.backend import Backend
 from shared.engine.errors import UnavailableError
 from shared.logs import request_id
-from shared.queue import HEARTBEAT_SECONDS, REPLAY_TASK, Queue
+from shared.queue import HEARTBEAT_SECONDS, PART_TASK, REPLAY_TASK, Queue
 
 _log = logging.getLogger(__name__)
 
@@ -21,13 +23,15 @@ def run_worker(backend: Backend) -> None:
 
     @queue.celery.task(name=REPLAY_TASK)
     def replay(caused_by: str | None = None) -> None:
-        request_id.set(caused_by)
-        if caused_by:
-            _log.info("Woken by a request")
-        try:
+        with _task(caused_by):
+            if caused_by:
+                _log.info("Woken by a request")
             runner.work()
-        except UnavailableError as error:
-            _log.warning("The next sweep will try again: %s", error)
+
+    @queue.celery.task(name=PART_TASK)
+    def replay_part(caused_by: str | None, run_id: str, release_id: str, part: int) -> None:
+        with _task(caused_by):
+            runner.help(run_id, release_id, part)
 
     sweeper = threading.Thread(
         target=_sweep, args=(queue, backend.settings.sweep_seconds), name="sweep", daemon=True
@@ -37,6 +41,15 @@ def run_worker(backend: Backend) -> None:
     worker_ready.connect(lambda **_: sweeper.start(), weak=False)
     flags = ["--pool=solo", "--without-gossip", "--without-mingle", "--without-heartbeat"]
     queue.celery.worker_main(["--quiet", "worker", *flags])
+
+
+@contextmanager
+def _task(caused_by: str | None) -> Iterator[None]:
+    request_id.set(caused_by)
+    try:
+        yield
+    except UnavailableError as error:
+        _log.warning("The next sweep will try again: %s", error)
 
 
 def _sweep(queue: Queue, every_seconds: float) -> None:

@@ -46,12 +46,30 @@ class Store(Protocol):
     def newest(self, collection: str, limit: int, before: str | None = None) -> list[Document]:
         """In falling order of id."""
 
+    def delete(self, collection: str, id: str) -> None:
+        """Deleting what is absent is no error."""
+
+    def collections(self) -> list[str]:
+        """Those that hold a document."""
+
     def put_blob(self, name: str, content: bytes) -> None:
         """A blob is named for its content, so writing one again changes nothing."""
 
     def get_blob(self, name: str) -> bytes | None: ...
 
+    def delete_blob(self, name: str) -> None: ...
+
+    def blob_names(self) -> list[str]: ...
+
     def close(self) -> None: ...
+
+
+def all_documents(store: Store, collection: str) -> Iterator[Document]:
+    """In falling order of id."""
+    before = None
+    while documents := store.newest(collection, 200, before):
+        yield from documents
+        before = documents[-1].id
 
 
 def check_size(body: str) -> None:
@@ -70,7 +88,12 @@ def check_format(store: Store) -> None:
     if marker is None:
         with contextlib.suppress(ConflictError):
             store.put("meta", "format", json.dumps({"version": FORMAT_VERSION}))
-    elif (version := json.loads(marker.body)["version"]) > FORMAT_VERSION:
+    else:
+        refuse_newer(json.loads(marker.body)["version"])
+
+
+def refuse_newer(version: int) -> None:
+    if version > FORMAT_VERSION:
         raise InputError(
             f"the stored data are in format {version}, and this pumploop reads up to "
             f"{FORMAT_VERSION}. Upgrade pumploop; nothing was changed"

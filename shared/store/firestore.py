@@ -16,7 +16,7 @@ import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
-from urllib.parse import quote
+from urllib.parse import quote, unquote
 
 import firebase_admin
 from firebase_admin import credentials, firestore
@@ -29,6 +29,7 @@ from google.cloud.firestore_v1 import FieldFilter
 from shared.engine.errors import ConflictError, InputError, UnavailableError
 from shared.store.base import LARGEST_BODY, Document, Entry, check_size, numbered
 
+_OWN_COLLECTIONS = {"journal", "journal_keys", "journal_pages", "blobs"}
 _PAGE = 100
 _FEW_ENTRIES = 20
 _APPEND_SECONDS = 15
@@ -183,6 +184,15 @@ class FirestoreStore:
             found = query.order_by("id", direction="DESCENDING").limit(limit).get(**_CALL)
         return [Document(**snapshot.to_dict()) for snapshot in found]
 
+    def delete(self, collection: str, id: str) -> None:
+        with _reaching_firestore():
+            self._db.collection(collection).document(_safe(id)).delete(**_CALL)
+
+    def collections(self) -> list[str]:
+        with _reaching_firestore():
+            names = [collection.id for collection in self._db.collections(**_CALL)]
+        return [name for name in names if name not in _OWN_COLLECTIONS]
+
     def _piece(self, name: str, number: int) -> Any:
         return self._db.collection("blobs").document(f"{_safe(name)}-{number}")
 
@@ -201,6 +211,19 @@ class FirestoreStore:
                 return None
             rest = (self._piece(name, n).get(**_CALL) for n in range(1, first.get("pieces")))
             return b"".join(piece.get("content") for piece in (first, *rest))
+
+    def delete_blob(self, name: str) -> None:
+        with _reaching_firestore():
+            first = self._piece(name, 0).get(["pieces"], **_CALL)
+            for number in range(first.get("pieces") if first.exists else 0):
+                self._piece(name, number).delete(**_CALL)
+
+    def blob_names(self) -> list[str]:
+        with _reaching_firestore():
+            ids = [
+                p.id for p in self._db.collection("blobs").list_documents(page_size=300, **_CALL)
+            ]
+        return [unquote(id[len("id-") : -len("-0")]) for id in ids if id.endswith("-0")]
 
     def close(self) -> None:
         self._db.close()

@@ -8,9 +8,10 @@ from typing import Literal
 
 from pydantic import BaseModel, Field
 
-from shared.engine.errors import ConflictError, NotFoundError
+from shared.engine.errors import NotFoundError
 from shared.store.base import Store
 from shared.store.records import now
+from shared.store.register import Register
 
 Role = Literal["client", "tester", "qa"]
 ROLES: tuple[Role, ...] = ("client", "tester", "qa")
@@ -41,38 +42,23 @@ class _Keys(BaseModel):
 
 
 class Keyring:
-    """All keys are one document, so following them costs one read."""
-
     def __init__(self, store: Store) -> None:
-        self._store = store
+        self._register = Register(store, "keys", _Keys)
         self._state: tuple[int, dict[str, Key], dict[str, Key]] = (0, {}, {})
 
-    def _read(self) -> tuple[int, _Keys]:
-        document = self._store.get("meta", "keys")
-        if document is None:
-            return 0, _Keys()
-        return document.version, _Keys.model_validate_json(document.body)
-
     def _change(self, change: Callable[[list[Key]], None]) -> None:
-        while True:
-            version, stored = self._read()
-            change(stored.keys)
-            try:
-                self._store.put("meta", "keys", stored.model_dump_json(), version)
-            except ConflictError:
-                continue
-            self.refresh()
-            return
+        self._register.change(lambda stored: change(stored.keys))
+        self.refresh()
 
     def refresh(self) -> None:
-        version, stored = self._read()
+        version, stored = self._register.read()
         if version > self._state[0]:
             live = [key for key in stored.keys if key.revoked_at is None]
             by_session = {session: key for key in live for session in key.sessions}
             self._state = (version, {key.hash: key for key in live}, by_session)
 
     def all(self) -> list[Key]:
-        return self._read()[1].keys
+        return self._register.read()[1].keys
 
     def create(self, name: str, role: Role) -> tuple[Key, str]:
         """The key's record, and its secret, which cannot be had again."""

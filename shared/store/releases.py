@@ -23,6 +23,7 @@ class ReleaseRecord(BaseModel):
     curves: int
     modelled: bool
     profiles: list[Profile]
+    base: str | None = Field(None, description="The release that it was made from")
     note: str
     by: str
     at: datetime = Field(default_factory=now)
@@ -47,8 +48,11 @@ class Releases:
         self.get = lru_cache(maxsize=16)(self._load)
         self._catalog = lru_cache(maxsize=4)(self._load_catalog)
 
-    def add(self, release: Release, by: str, note: str) -> ReleaseRecord:
-        """Store a release as a candidate. One with the same content keeps its first record."""
+    def add(self, release: Release, by: str, note: str, base: str | None = None) -> ReleaseRecord:
+        """Store a candidate, by default as made from the active release.
+
+        One with the same content as a stored release keeps that release's record.
+        """
         catalog = release.catalog
         if self._store.get("catalogs", catalog.id) is None:
             self._store.put_blob(f"catalog-{catalog.id}", zlib.compress(catalog.to_bytes(), 1))
@@ -61,6 +65,7 @@ class Releases:
             curves=catalog.curve_count,
             modelled=catalog.modelled,
             profiles=list(release.profiles.values()),
+            base=base or self.active_id(),
             note=note,
             by=by,
         )

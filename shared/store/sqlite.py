@@ -95,6 +95,14 @@ class SqliteStore:
             ).fetchall()
         return [Document(*row) for row in rows]
 
+    def delete(self, collection: str, id: str) -> None:
+        with self._transaction() as db:
+            db.execute("DELETE FROM documents WHERE collection = ? AND id = ?", (collection, id))
+
+    def collections(self) -> list[str]:
+        with self._transaction() as db:
+            return [name for (name,) in db.execute("SELECT DISTINCT collection FROM documents")]
+
     def put_blob(self, name: str, content: bytes) -> None:
         with self._transaction() as db:
             db.execute("INSERT OR IGNORE INTO blobs VALUES (?, ?)", (name, content))
@@ -103,6 +111,14 @@ class SqliteStore:
         with self._transaction() as db:
             row = db.execute("SELECT content FROM blobs WHERE name = ?", (name,)).fetchone()
         return row[0] if row else None
+
+    def delete_blob(self, name: str) -> None:
+        with self._transaction() as db:
+            db.execute("DELETE FROM blobs WHERE name = ?", (name,))
+
+    def blob_names(self) -> list[str]:
+        with self._transaction() as db:
+            return [name for (name,) in db.execute("SELECT name FROM blobs")]
 
     def close(self) -> None:
         with self._lock:

@@ -13,8 +13,6 @@ from shared.store.cases import CaseState
 from shared.store.records import Acceptance, Review
 from shared.store.releases import Releases
 
-_RUNS_IN_HISTORY = 60
-
 
 @dataclass(frozen=True)
 class Side:
@@ -108,7 +106,7 @@ def _lead(leader: Result, other: Result) -> dict[str, float]:
 
 
 def history(state: CaseState, runs: RunLog) -> list[Event]:
-    """Newest first: what people did, and each recent run in which the ranking changed."""
+    """Newest first: what people did, and each kept run in which the ranking changed."""
     case = state.case
     said = "Said Yes to" if case.verdict == "yes" else "Said No; it should be"
     events = [Event(case.at, case.tester, f"{said} {case.correct_part or 'no pump'}", case.note)]
@@ -129,7 +127,7 @@ def _in_words(record: Review | Acceptance, case_id: str) -> str:
 
 def _run_events(state: CaseState, runs: RunLog) -> Iterator[Event]:
     last = None
-    for run in reversed(runs.newest(_RUNS_IN_HISTORY)):
+    for run in reversed(runs.kept()):
         outcome = runs.outcome_of(run, state)
         if (
             outcome

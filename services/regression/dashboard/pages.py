@@ -21,7 +21,6 @@ from shared.web.pages import Pages
 
 PAGE_SIZE = 50
 PageNumber = Annotated[int, Field(ge=1, le=10**7)]
-_RUNS_IN_TREND = 60
 
 
 class CaseListRequest(CaseFilter):
@@ -54,9 +53,7 @@ def overview_router(dashboard: Dashboard) -> APIRouter:
     def overview(request: Request, units: UnitSystem = "us") -> Response:
         # The pulse is read first, so that a change while we draw is picked up by the next poll.
         pulse, board = boards.pulse(), boards.current()
-        done = [
-            run for run in reversed(dashboard.runs.newest(_RUNS_IN_TREND)) if run.status == "done"
-        ]
+        done = [run for run in reversed(dashboard.runs.kept()) if run.status == "done"]
         if ("map", units) not in board.memo:
             board.memo["map", units] = case_map(board, SYSTEMS[units])
         trends = {
@@ -153,11 +150,9 @@ def run_pages_router(dashboard: Dashboard) -> APIRouter:
 
     @router.get("/runs")
     def run_list(request: Request, page: PageNumber = 1) -> Response:
-        pulse = boards.pulse()
-        total = int(pulse.newest.id) if pulse.newest else 0
-        listed = runs.newest(PAGE_SIZE, max(total + 1 - (page - 1) * PAGE_SIZE, 0))
+        pulse, kept = boards.pulse(), runs.kept()
         return dashboard.render(
-            request, "runs.html", pulse=pulse, runs=listed, page=page, total=total
+            request, "runs.html", pulse=pulse, runs=one_page(kept, page), page=page, total=len(kept)
         )
 
     @router.get("/runs/compare")
