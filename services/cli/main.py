@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from services.cli import backups, catalogs, keys, releases, replaying, selecting, serving
+from services.cli import backups, catalogs, keys, releases, replaying, select, selecting, serving
 from services.cli.output import say
 from shared.engine.errors import PumploopError, UnavailableError
 
@@ -18,7 +18,7 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for commands in (serving, selecting, replaying):
+for commands in (serving, select, selecting, replaying):
     app.add_typer(commands.app)
 app.add_typer(backups.app)
 app.add_typer(keys.app, name="key")
