@@ -1,0 +1,45 @@
+"""The catalogue and the duties that the speed benchmarks share."""
+
+import random
+from dataclasses import replace
+from itertools import count
+from typing import Any
+
+from shared.catalog import demo_catalog
+from shared.engine import Catalog, Query
+from shared.engine.pump import Pump
+from shared.engine.units import FOOT, GPM
+
+CURVES = 10_000
+GLYCOL_SHARE = 0.1
+
+
+def large_catalog(curves: int = CURVES) -> Catalog:
+    """Demo ranges from successive seeds, as if from rival makers, until there are `curves`."""
+    pumps: list[Pump] = []
+    numbers, room = count(90_000_000), curves
+    for seed in count(1):
+        for pump in demo_catalog(seed).pumps:
+            name, kept = f"{pump.product_name} {seed}", pump.curves[-room:]
+            number = str(next(numbers))
+            pumps.append(replace(pump, part_number=number, product_name=name, curves=kept))
+            room -= len(kept)
+            if not room:
+                return Catalog(pumps)
+    raise AssertionError("the seeds never run out")
+
+
+def seeded_duties(catalog: Catalog, how_many: int, seed: int = 1, **fields: Any) -> list[Query]:
+    """All different, each near the working part of some curve. A tenth are on 30% glycol."""
+    chance = random.Random(seed)
+    queries = []
+    for _ in range(how_many):
+        points = chance.choice(chance.choice(catalog.pumps).curves).points
+        flow, head = points[chance.randrange(len(points) // 3, len(points)), :2].tolist()
+        duty = {
+            "flow": round(GPM.from_si(flow) * chance.uniform(0.85, 1.0), 3),
+            "head": round(FOOT.from_si(head) * chance.uniform(0.88, 1.0), 3),
+            "glycol_percent": 30 if chance.random() < GLYCOL_SHARE else 0,
+        }
+        queries.append(Query.parse(duty | fields))
+    return queries
