@@ -72,12 +72,14 @@ class Queue:
             return False
         return True
 
-    def beat(self) -> None:
+    def beat(self) -> bool:
         """Say that a worker is alive. Kept in the broker, since Firestore bills each write."""
         try:
             self._redis.set(_HEARTBEAT_KEY, 1, ex=3 * HEARTBEAT_SECONDS)
         except redis.RedisError as error:
             _log.debug("No heartbeat: %s", error)
+            return False
+        return True
 
     def worker_state(self) -> WorkerState:
         if self._url is None:

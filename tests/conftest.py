@@ -65,16 +65,21 @@ def demo():
 
 
 @pytest.fixture(scope="session")
-def emulator():
-    """The address of Google's Firestore emulator."""
+def emulator_jar():
     gcloud = shutil.which("gcloud")
     sdk = Path(gcloud).resolve().parents[1] if gcloud else Path("/usr/lib/google-cloud-sdk")
     jar = Path(os.environ.get("PUMPLOOP_EMULATOR_JAR") or sdk / EMULATOR_JAR)
     if not jar.is_file() or not shutil.which("java"):
         missing("needs java and the package google-cloud-cli-firestore-emulator")
+    return jar
+
+
+@pytest.fixture(scope="session")
+def emulator(emulator_jar):
+    """The address of Google's Firestore emulator."""
     port = free_port()
     main = "com.google.cloud.datastore.emulator.firestore.CloudFirestore"
-    command = ["java", "-cp", jar, main, "--host", "127.0.0.1", "--port", str(port)]
+    command = ["java", "-cp", emulator_jar, main, "--host", "127.0.0.1", "--port", str(port)]
     with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
         try:
             wait_until(lambda: is_listening(port), seconds=60)

@@ -1,5 +1,7 @@
-"""`pumploop up`, `serve` and `worker`."""
+"""`pumploop up`, `init`, `serve` and `worker`."""
 
+import logging
+import time
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -7,14 +9,25 @@ from typer import Argument, Option, Typer
 
 from services.cli import options
 from services.cli.options import reads_files
+from services.cli.output import say
 from services.cli.sources import open_backend
+from shared.engine.errors import UnavailableError
 from shared.tables import ReadOptions
 
 if TYPE_CHECKING:
     from shared.backend import Backend
 
+_STORE_PATIENCE_SECONDS = 30
 app = Typer()
 Host = Annotated[str, Option(help="Any address but loopback needs sign-in.")]
+FirstCatalogs = Annotated[
+    list[Path] | None,
+    Option(
+        "--catalog",
+        metavar="FILE",
+        help="The first release of an empty store; may be repeated. Default: the demo.",
+    ),
+]
 Port = Annotated[int, Option(min=0, max=65535, help="0 takes any free port.")]
 
 
@@ -25,14 +38,7 @@ def up_command(
     host: Host = "127.0.0.1",
     port: Port = 8000,
     data_dir: options.DataDir = None,
-    catalogs: Annotated[
-        list[Path] | None,
-        Option(
-            "--catalog",
-            metavar="FILE",
-            help="The first release of an empty data folder; may be repeated. Default: the demo.",
-        ),
-    ] = None,
+    catalogs: FirstCatalogs = None,
 ) -> None:
     """Run everything on this machine: the three services, the queue and the worker."""
     from services.cli.stack import first_release, run_stack
@@ -40,6 +46,19 @@ def up_command(
 
     settings = Settings.load(data_dir=data_dir)
     run_stack(settings, host, port, lambda backend: first_release(backend, catalogs or [], reading))
+
+
+@app.command("init")
+@reads_files
+def init_command(
+    reading: ReadOptions, data_dir: options.DataDir = None, catalogs: FirstCatalogs = None
+) -> None:
+    """Give an empty store its first release, as `up` does by itself."""
+    from services.cli.stack import first_release
+
+    backend = _logging_backend(data_dir)
+    first_release(backend, catalogs or [], reading)
+    say(f"Release {backend.releases.active_id()} is active.")
 
 
 @app.command("serve")
@@ -58,16 +77,29 @@ def serve_command(
 
 
 @app.command("worker")
-def worker_command(data_dir: options.DataDir = None) -> None:
+def worker_command(
+    data_dir: options.DataDir = None,
+    heartbeat_file: Annotated[
+        Path | None, Option(metavar="FILE", help="Touched each second, for a health check.")
+    ] = None,
+) -> None:
     """Run a regression worker by itself."""
     from services.regression.worker import run_worker
 
-    run_worker(_logging_backend(data_dir))
+    run_worker(_logging_backend(data_dir), heartbeat_file)
 
 
 def _logging_backend(data_dir: Path | None) -> "Backend":
     from shared.logs import start_logging
+    from shared.settings import Settings
 
-    backend = open_backend(data_dir)
-    start_logging(backend.settings.log_level or "INFO")
-    return backend
+    start_logging(Settings.load(data_dir=data_dir).log_level or "INFO")
+    deadline = time.monotonic() + _STORE_PATIENCE_SECONDS
+    while True:
+        try:
+            return open_backend(data_dir)
+        except UnavailableError as error:
+            if time.monotonic() > deadline:
+                raise
+            logging.getLogger(__name__).warning("Waiting for the store: %s", error)
+            time.sleep(1)

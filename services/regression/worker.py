@@ -4,7 +4,8 @@ import logging
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from pathlib import Path
 
 from celery.signals import setup_logging, worker_ready
 
@@ -17,7 +18,7 @@ from shared.queue import HEARTBEAT_SECONDS, PART_TASK, REPLAY_TASK, Queue
 _log = logging.getLogger(__name__)
 
 
-def run_worker(backend: Backend) -> None:
+def run_worker(backend: Backend, heartbeat_file: Path | None = None) -> None:
     """Work until stopped. One task at a time and no forks; for more, start more workers."""
     queue, runner = backend.queue, Runner(backend)
 
@@ -34,7 +35,10 @@ def run_worker(backend: Backend) -> None:
             runner.help(run_id, release_id, part)
 
     sweeper = threading.Thread(
-        target=_sweep, args=(queue, backend.settings.sweep_seconds), name="sweep", daemon=True
+        target=_sweep,
+        args=(queue, backend.settings.sweep_seconds, heartbeat_file),
+        name="sweep",
+        daemon=True,
     )
     # Any receiver at all stops Celery from replacing our log format with its own.
     setup_logging.connect(lambda **_: None, weak=False)
@@ -52,11 +56,13 @@ def _task(caused_by: str | None) -> Iterator[None]:
         _log.warning("The next sweep will try again: %s", error)
 
 
-def _sweep(queue: Queue, every_seconds: float) -> None:
+def _sweep(queue: Queue, every_seconds: float, heartbeat_file: Path | None) -> None:
     """Wake ourselves regularly, for the wake-up calls that were lost or never sent."""
     next_sweep = 0.0
     while True:
-        queue.beat()
+        if queue.beat() and heartbeat_file:
+            with suppress(OSError):
+                heartbeat_file.touch()
         if time.monotonic() >= next_sweep and queue.wake():
             next_sweep = time.monotonic() + every_seconds
         time.sleep(min(HEARTBEAT_SECONDS / 2, every_seconds))

@@ -24,7 +24,7 @@ from google.api_core import exceptions
 from google.api_core.retry import Retry
 from google.auth.credentials import AnonymousCredentials
 from google.auth.exceptions import GoogleAuthError
-from google.cloud.firestore_v1 import FieldFilter
+from google.cloud.firestore_v1 import FieldFilter, base_client
 
 from shared.engine.errors import ConflictError, InputError, UnavailableError
 from shared.store.base import LARGEST_BODY, Document, Entry, check_size, numbered
@@ -55,6 +55,15 @@ def _reaching_firestore() -> Iterator[None]:
         raise UnavailableError(f"Firestore did not answer: {error}") from error
 
 
+def _reconnect_promptly() -> None:
+    """After a long outage gRPC waits up to two minutes. The client has no setting for that."""
+    option = ("grpc.max_reconnect_backoff_ms", 3000)
+    for name in ("_DEFAULT_CHANNEL_OPTIONS", "_GRPC_MSG_SIZE_OPTIONS"):
+        options = getattr(base_client, name, [])
+        if option not in options:
+            options.append(option)
+
+
 def _safe(id: str) -> str:
     """Firestore forbids '/', and ids such as '..' and '__x__'."""
     return "id-" + quote(id, safe="")
@@ -63,6 +72,10 @@ def _safe(id: str) -> str:
 class FirestoreStore:
     def __init__(self, project: str | None) -> None:
         emulated = bool(os.environ.get("FIRESTORE_EMULATOR_HOST"))
+        if not emulated:
+            # Compose can only blank a variable, and the client would take a blank for a host.
+            os.environ.pop("FIRESTORE_EMULATOR_HOST", None)
+        _reconnect_promptly()
         if project is None and not emulated:
             raise InputError("set PUMPLOOP_FIRESTORE_PROJECT, or FIRESTORE_EMULATOR_HOST")
         self._app = firebase_admin.initialize_app(

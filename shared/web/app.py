@@ -94,6 +94,8 @@ def _serve_files(app: FastAPI, services: Sequence[Service]) -> None:
 
     @app.get("/docs", include_in_schema=False)
     def api_page(request: Request) -> Response:
-        page = pages.render(request, "api.html")
+        page = pages.render(
+            request, "api.html", behind_gateway="x-pumploop-gateway" in request.headers
+        )
         page.headers.update(INLINE_STYLES)
         return page

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import shared
-from tests.support.loop import activate, kinds, propose
+from tests.support.loop import activate, kinds, propose, run_where
 from tests.support.processes import Stack, is_alive, pumploop, wait_until
 from tests.support.pumps import DUTY, FAVOUR_EFFICIENCY, LONE_DUTY, as_csv, through
 
@@ -33,21 +33,21 @@ def test_select_say_no_replay_flag_and_survive_a_kill(up, rivals_file, monkeypat
     # With the sweep out of the way, only the queued Celery jobs can start these runs.
     monkeypatch.setenv("PUMPLOOP_SWEEP_SECONDS", "3600")
     stack = up("--catalog", rivals_file)
-    stack.run_where(cases=0)
+    run_where(stack.http, cases=0)
 
     said_no = verdict(stack, DUTY, "102")
-    run = stack.run_where(cases=1)
+    run = run_where(stack.http, cases=1)
     assert (run["passing"], run["changes"]) == (0, [])
     assert [(f["case_id"], f["rank"]) for f in run["failures"]] == [(said_no, 2)]
 
     said_yes = verdict(stack, DUTY | {"product_line": "NBS"})
     third_place = verdict(stack, DUTY | {"flow": 101}, "103")
     verdict(stack, LONE_DUTY)
-    assert stack.run_where(cases=4)["passing"] == 2
+    assert run_where(stack.http, cases=4)["passing"] == 2
 
     release = activate(stack.http, propose(stack.http, FAVOUR_EFFICIENCY))
     flagged = {said_no: "fixed", said_yes: "regressed", third_place: "reordered"}
-    assert kinds(stack.run_where(release=release)) == flagged
+    assert kinds(run_where(stack.http, release=release)) == flagged
     assert stack.post("/api/v1/selections", DUTY)["release"] == release
 
     cases = stack.get("/api/v1/cases")
@@ -57,7 +57,7 @@ def test_select_say_no_replay_flag_and_survive_a_kill(up, rivals_file, monkeypat
     stack = up()
     assert stack.get("/api/v1/cases") == cases
     requested = stack.post("/api/v1/runs")["id"]
-    assert kinds(stack.run_where(id=requested, cases=4)) == flagged
+    assert kinds(run_where(stack.http, id=requested, cases=4)) == flagged
 
 
 def test_booklet_duty_over_http(up, reference_data):
@@ -100,7 +100,7 @@ def test_an_imported_catalogue_goes_live_in_a_running_system(up, rivals_file, tm
     (tmp_path / "new.csv").write_text(as_csv(through("999", 102)))
     arguments = ("--activate", "--data-dir", tmp_path / "live")
     release = pumploop("catalog", "import", tmp_path / "new.csv", *arguments).stdout.strip()
-    assert kinds(stack.run_where(release=release)) == {case: "fixed"}
+    assert kinds(run_where(stack.http, release=release)) == {case: "fixed"}
     wait_until(lambda: stack.post("/api/v1/selections", DUTY)["release"] == release)
 
 
@@ -109,13 +109,13 @@ def test_cases_taken_while_broker_and_worker_are_dead_are_replayed(up, rivals_fi
     for process in [child for child in stack.descendants() if not child.children()]:
         process.kill()
     verdict(stack, DUTY, "102")
-    assert stack.run_where(cases=1)["failing"] == 1
+    assert run_where(stack.http, cases=1)["failing"] == 1
 
 
 def test_a_worker_that_starts_with_changed_engine_code_replays(up, rivals_file, tmp_path):
     stack = up("--catalog", rivals_file)
     case = verdict(stack, DUTY)
-    before = stack.run_where(cases=1)
+    before = run_where(stack.http, cases=1)
     stack.stop()
 
     edited = tmp_path / "edited"
@@ -125,7 +125,7 @@ def test_a_worker_that_starts_with_changed_engine_code_replays(up, rivals_file, 
         terms.read_text().replace("100 * trials.efficiency", "1000 * trials.efficiency")
     )
     stack = up(env=os.environ | {"PYTHONPATH": str(edited)})
-    run = stack.run_where(trigger="engine")
+    run = run_where(stack.http, trigger="engine")
     assert run["engine"] != before["engine"]
     assert kinds(run) == {case: "regressed"}
 

@@ -1,6 +1,7 @@
 """Shorthand for driving the loop through the API, with the worker's part done in this process."""
 
 from services.regression.runner import Runner
+from tests.support.processes import wait_until
 from tests.support.pumps import DUTY
 
 
@@ -23,6 +24,16 @@ def activate(client, release):
 def latest_run(client, backend):
     Runner(backend).work()
     return client.get("/api/v1/runs/latest").raise_for_status().json()
+
+
+def run_where(client, seconds=60, **expected):
+    """Wait for a real worker's latest run to be done, with these fields."""
+
+    def matching():
+        run = client.get("/api/v1/runs/latest", params={"limit": 200}).json()
+        return (expected | {"status": "done"}).items() <= run.items() and run
+
+    return wait_until(matching, seconds)
 
 
 def kinds(run):

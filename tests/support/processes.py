@@ -88,16 +88,6 @@ class Stack:
         assert response.is_success, response.text
         return response.json()
 
-    def run_where(self, **expected):
-        """Wait for the latest run to be done, with these fields."""
-
-        def matching():
-            response = self.http.get("/api/v1/runs/latest")
-            run = response.json()
-            return (expected | {"status": "done"}).items() <= run.items() and run
-
-        return wait_until(matching)
-
     def stop(self):
         self.http.close()
         self.process.terminate()

@@ -1,7 +1,20 @@
-import { csrfHeader } from "./http.js";
+import { byId } from "./dom.js";
+import { csrfHeader, get } from "./http.js";
+
+// Behind the gateway each service describes only itself.
+async function wholeSchema() {
+  if (!("gateway" in byId("swagger").dataset)) return get("/openapi.json");
+  const [whole, ...others] = await Promise.all(["selector", "feedback", "regression"].map((name) => get(`/services/${name}/openapi.json`)));
+  for (const { paths, components } of others) {
+    Object.assign(whole.paths, paths);
+    Object.assign(whole.components.schemas, components.schemas);
+  }
+  whole.info.title = "pumploop";
+  return whole;
+}
 
 SwaggerUIBundle({
-  url: "/openapi.json",
+  spec: await wholeSchema(),
   dom_id: "#swagger",
   validatorUrl: null,
   requestInterceptor: (request) => ({ ...request, headers: { ...request.headers, ...csrfHeader } }),

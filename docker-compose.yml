@@ -1,0 +1,112 @@
+# A trial on Google's Firestore emulator. For real Firestore, see docs/deploying.md.
+x-pumploop: &pumploop
+  build:
+    context: .
+    dockerfile: infra/Dockerfile
+  image: pumploop
+  restart: unless-stopped
+  init: true
+  read_only: true
+  tmpfs: [/tmp]
+  cap_drop: [ALL]
+  security_opt: ["no-new-privileges:true"]
+  networks: [web, backing]
+  depends_on: [redis]
+  volumes:
+    - ${PUMPLOOP_CREDENTIALS_FILE:-/dev/null}:/run/credentials.json:ro
+  environment:
+    PUMPLOOP_STORE: firestore
+    PUMPLOOP_FIRESTORE_PROJECT: ${PUMPLOOP_FIRESTORE_PROJECT:-demo-pumploop}
+    FIRESTORE_EMULATOR_HOST: ${FIRESTORE_EMULATOR_HOST-firestore:8080}
+    GOOGLE_APPLICATION_CREDENTIALS: /run/credentials.json
+    PUMPLOOP_BROKER_URL: redis://redis:6379/0
+    PUMPLOOP_SIGN_IN: "true"
+    PUMPLOOP_PUBLIC_URL: ${PUMPLOOP_PUBLIC_URL:-}
+    PUMPLOOP_WEBHOOK_URL: ${PUMPLOOP_WEBHOOK_URL:-}
+    PUMPLOOP_CORS_ORIGINS: ${PUMPLOOP_CORS_ORIGINS:-}
+    PUMPLOOP_RATE_LIMIT: ${PUMPLOOP_RATE_LIMIT:-}
+    PUMPLOOP_LOG_LEVEL: ${PUMPLOOP_LOG_LEVEL:-}
+    # Only the gateway can reach the services, and it overwrites the forwarded address.
+    FORWARDED_ALLOW_IPS: "*"
+
+x-answers: &answers
+  test: [CMD, python, -c, "import urllib.request as u; u.urlopen('http://127.0.0.1:8000/healthz')"]
+  interval: 15s
+  start_period: 60s
+
+services:
+  gateway:
+    image: nginxinc/nginx-unprivileged:1.28-alpine
+    restart: unless-stopped
+    networks: [web]
+    depends_on: [selector, feedback, regression]
+    ports: ["${PUMPLOOP_LISTEN:-127.0.0.1:8000}:8080"]
+    volumes:
+      - ./infra/nginx.conf.template:/etc/nginx/templates/default.conf.template:ro
+    environment:
+      LISTEN: 0.0.0.0:8080
+      RESOLVER: 127.0.0.11
+      SELECTOR: selector:8000
+      FEEDBACK: feedback:8000
+      REGRESSION: regression:8000
+    healthcheck:
+      test: [CMD, wget, -q, -O, /dev/null, "http://127.0.0.1:8080/healthz"]
+      interval: 15s
+
+  selector:
+    <<: *pumploop
+    command: [serve, selector, --host, 0.0.0.0, --port, "8000"]
+    healthcheck: *answers
+
+  feedback:
+    <<: *pumploop
+    command: [serve, feedback, --host, 0.0.0.0, --port, "8000"]
+    healthcheck: *answers
+
+  regression:
+    <<: *pumploop
+    command: [serve, regression, --host, 0.0.0.0, --port, "8000"]
+    healthcheck: *answers
+
+  worker:
+    <<: *pumploop
+    command: [worker, --heartbeat-file, /tmp/alive]
+    healthcheck:
+      test: [CMD-SHELL, "find /tmp/alive -mmin -1 | grep -q ."]
+      interval: 15s
+      start_period: 60s
+
+  # It holds only wake-up calls, so it needs no disk. No port is published.
+  redis:
+    image: redis:7-alpine
+    restart: unless-stopped
+    user: redis
+    networks: [backing]
+    command: [redis-server, --bind, 0.0.0.0, --port, "6379", --save, "", --protected-mode, "no"]
+    healthcheck:
+      test: [CMD, redis-cli, -p, "6379", ping]
+      interval: 15s
+
+  firestore:
+    image: google/cloud-sdk:emulators
+    restart: unless-stopped
+    networks: [backing]
+    command: [bash, /infra/emulator.sh, 0.0.0.0, "8080", /data]
+    stop_grace_period: 60s
+    environment:
+      PUMPLOOP_FIRESTORE_PROJECT: ${PUMPLOOP_FIRESTORE_PROJECT:-demo-pumploop}
+    volumes:
+      - ./infra:/infra:ro
+      - firestore:/data
+    healthcheck:
+      test: [CMD, curl, -fsS, "http://127.0.0.1:8080"]
+      interval: 15s
+      start_period: 60s
+
+networks:
+  web:
+  backing:
+    internal: true
+
+volumes:
+  firestore:

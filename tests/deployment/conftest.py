@@ -1,0 +1,46 @@
+import pytest
+
+from shared.backend import Backend
+from shared.settings import Settings
+from tests.support.deployment import WEB, Deployment
+from tests.support.processes import wait_until
+from tests.support.pumps import RIVALS_CSV
+
+
+@pytest.fixture(scope="package")
+def deployment(tmp_path_factory, emulator_jar):
+    folder = tmp_path_factory.mktemp("deployment")
+    (folder / "rivals.csv").write_text(RIVALS_CSV)
+    deployment = Deployment(folder)
+    try:
+        deployment.store_link.open()
+        deployment.start("firestore", "redis", "gateway")
+        deployment.run("init", "--catalog", folder / "rivals.csv")
+        deployment.start(*WEB, "worker", "worker-2")
+        yield deployment
+    finally:
+        deployment.stop()
+        deployment.store_link.cut()
+
+
+@pytest.fixture(scope="package")
+def qa_key(deployment):
+    return deployment.run("key", "create", "QA under test", "--role", "qa")
+
+
+@pytest.fixture
+def gateway(deployment, qa_key):
+    with deployment.client(qa_key) as client:
+        for name in WEB:
+            wait_until(lambda name=name: client.get(f"/services/{name}/readyz").is_success)
+        yield client
+
+
+@pytest.fixture
+def deployed_store(deployment, monkeypatch):
+    """The test's own way into the deployment's store and broker, past the relay."""
+    monkeypatch.setenv("FIRESTORE_EMULATOR_HOST", f"127.0.0.1:{deployment.ports['firestore']}")
+    broker = deployment.environment("worker")["PUMPLOOP_BROKER_URL"]
+    backend = Backend(Settings(store="firestore", broker_url=broker))
+    yield backend
+    backend.store.close()

@@ -1,0 +1,88 @@
+"""The compose file's own commands, behind nginx, with Redis, two workers and the emulator."""
+
+import httpx
+import pytest
+
+from tests.support.deployment import ROOT, WEB, compose_file
+from tests.support.loop import activate, kinds, propose, run_where, say
+from tests.support.processes import wait_until
+from tests.support.pumps import DUTY, FAVOUR_EFFICIENCY
+
+pytestmark = pytest.mark.timeout(300)
+
+
+def test_every_container_restarts_is_checked_and_only_the_gateway_is_published():
+    services = compose_file()["services"]
+    assert services.keys() == {"gateway", *WEB, "worker", "redis", "firestore"}
+    assert all(s["restart"] == "unless-stopped" and s["healthcheck"] for s in services.values())
+    assert [name for name, service in services.items() if "ports" in service] == ["gateway"]
+    assert {services[name]["image"] for name in (*WEB, "worker")} == {"pumploop"}
+    assert "\nUSER 10001" in (ROOT / "infra/Dockerfile").read_text()
+
+
+def test_real_firestore_takes_only_settings():
+    settings = {"FIRESTORE_EMULATOR_HOST": "", "PUMPLOOP_FIRESTORE_PROJECT": "our-pumps"}
+    worker = compose_file(**settings, PUMPLOOP_CREDENTIALS_FILE="/keys/a.json")["services"][
+        "worker"
+    ]
+    assert settings.items() <= worker["environment"].items()
+    assert worker["volumes"] == ["/keys/a.json:/run/credentials.json:ro"]
+
+
+def test_the_health_checks_pass(deployment, gateway):
+    assert [name for name in deployment.processes if not deployment.is_healthy(name)] == []
+
+
+def test_the_gateway_sends_every_route_to_its_own_service(deployment, gateway):
+    """A service that is asked for another's route would log it as one that it does not know."""
+    pages = {"selector": ["/schedule", "/catalog"], "feedback": ["/"], "regression": ["/qa"]}
+    for name in WEB:
+        paths = gateway.get(f"/services/{name}/openapi.json").json()["paths"]
+        own = [path for path in paths if path.startswith("/api/")]
+        for number, path in enumerate([*own, *pages[name], f"/static/{name}/x"]):
+            gateway.get(path, headers={"X-Request-ID": f"routed-{name}-{number}"})
+            seen = {line.get("request_id") for line in deployment.logged(name)}
+            assert f"routed-{name}-{number}" in seen, path
+
+
+def test_the_loop_runs_through_the_gateway_under_one_request_id(deployment, gateway):
+    first = gateway.post("/api/v1/selections", json=DUTY).json()
+    assert gateway.get(first["results"][0]["chart_url"]).content.startswith(b"\x89PNG")
+    gateway.headers["X-Request-ID"] = "one-id-for-all"
+    case = say(gateway, "101", tester="someone else")
+    assert gateway.get(f"/api/v1/cases/{case}").json()["tester"] == "QA under test"
+
+    def woken():
+        lines = deployment.logged("worker", "worker-2")
+        return "one-id-for-all" in {line.get("request_id") for line in lines}
+
+    wait_until(woken)
+    release = activate(gateway, propose(gateway, FAVOUR_EFFICIENCY))
+    assert kinds(run_where(gateway, release=release))[case] == "regressed"
+    wait_until(lambda: gateway.post("/api/v1/selections", json=DUTY).json()["release"] == release)
+    gateway.post("/api/v1/releases/rollback", json={}).raise_for_status()
+    assert case not in kinds(run_where(gateway, release=first["release"]))
+
+
+def test_nothing_is_served_without_a_key_and_a_revoked_one_stops_working(deployment, gateway):
+    with deployment.client(deployment.run("key", "create", "an app", "--role", "client")) as app:
+        wait_until(lambda: app.post("/api/v1/selections", json=DUTY).is_success)
+        [line] = [line for line in deployment.run("key", "list").splitlines() if "an app" in line]
+        deployment.run("key", "revoke", line.split()[0])
+        wait_until(lambda: app.post("/api/v1/selections", json=DUTY).status_code == 401)
+
+
+def test_the_rules_deny_a_client_that_goes_to_firestore_directly(deployment):
+    port = deployment.ports["firestore"]
+    url = f"http://127.0.0.1:{port}/v1/projects/demo-pumploop/databases/(default)/documents/meta"
+    with httpx.Client(trust_env=False) as direct:
+        assert direct.get(url, headers={"Authorization": "Bearer owner"}).status_code == 200
+        assert (direct.get(url).status_code, direct.post(url, json={}).status_code) == (403, 403)
+
+
+def test_the_emulators_data_outlive_it(deployment, gateway):
+    case = say(gateway, "103")
+    deployment.stop("feedback", "firestore")
+    deployment.start("firestore", "feedback")
+    wait_until(lambda: gateway.get("/services/feedback/readyz").is_success)
+    assert gateway.get(f"/api/v1/cases/{case}").json()["correct_part"] == "103"
