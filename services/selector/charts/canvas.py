@@ -10,13 +10,18 @@ from dataclasses import dataclass
 from typing import Any, Literal, Self
 
 import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.backend_bases import RendererBase
 from matplotlib.collections import LineCollection
+from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
+from matplotlib.path import Path
 from matplotlib.text import Text
-from matplotlib.transforms import Affine2D
+from matplotlib.transforms import Affine2D, Transform
 
+from services.selector.charts.lettering import outline
 from shared.engine.units import Floats, Unit, figure
 
 INK, MUTED, RULE, FAINT, ALERT = "#1b2733", "#566573", "#dfe4e9", "#b4bfca", "#b3261e"
@@ -55,8 +60,26 @@ class Scale:
         return [(self.start + s * (self.end - self.start), figure(s * self.top)) for s in shares]
 
 
+class _Shape(Artist):
+    """A filled path, without the cost of a `Patch`."""
+
+    zorder = 5
+
+    def __init__(self, path: Path, transform: Transform, colour: str) -> None:
+        super().__init__()
+        self._drawn = (path, transform, to_rgba(colour))
+
+    def draw(self, renderer: RendererBase) -> None:
+        context = renderer.new_gc()
+        context.set_linewidth(0)
+        context.set_snap(False)
+        renderer.draw_path(context, *self._drawn)
+
+
 class Canvas:
-    def __init__(self, width: float, height: float) -> None:
+    def __init__(self, width: float, height: float, outlined: bool = False) -> None:
+        """`outlined` draws words as shapes: far quicker, and for a bitmap just as good."""
+        self._outlined = outlined
         self.figure = Figure(figsize=(width / 72, height / 72), facecolor="white")
         self._points = Affine2D().scale(1 / 72) + self.figure.dpi_scale_trans
 
@@ -92,12 +115,18 @@ class Canvas:
         colour: str = INK,
         align: Literal["left", "center", "right"] = "left",
         room: float | None = None,
-        **style: Any,
+        bold: bool = False,
     ) -> None:
         """`y` is the baseline. Words wider than `room` are cut. A $ is never read as maths."""
         words = _UNPRINTABLE.sub(" ", words)
         if room is not None and len(words) > (most := letters_in(room, size)):
             words = words[: most - 1] + "…"
+        if self._outlined and (shape := outline(words, bold)):
+            vertices, codes, width = shape
+            left = x - size * width * {"left": 0, "center": 0.5, "right": 1}[align]
+            path = Path(vertices * size + np.array([left, y]), codes)
+            self.figure.add_artist(_Shape(path, self._points, colour))
+            return
         self.figure.add_artist(
             Text(
                 x,
@@ -108,8 +137,8 @@ class Canvas:
                 horizontalalignment=align,
                 parse_math=False,
                 transform=self._points,
-                zorder=5,
-                **style,
+                zorder=_Shape.zorder,
+                fontweight="bold" if bold else "normal",
             )
         )
 

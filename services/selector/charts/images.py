@@ -13,7 +13,7 @@ PNG_DPI = 108
 
 
 def render(chart: Chart, image_format: ImageFormat) -> bytes:
-    canvas = Canvas(WIDTH, HEIGHT)
+    canvas = Canvas(WIDTH, HEIGHT, outlined=image_format == "png")
     draw_chart(canvas, chart)
     content = io.BytesIO()
     # In SVG, text stays text and ids are fixed, so that one chart always has the same bytes.

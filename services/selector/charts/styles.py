@@ -99,7 +99,7 @@ class _Drawing:
         if plot := self.alone:
             pump = plot.pump
             name = " · ".join(dict.fromkeys([pump.product_name, pump.part_number]))
-            self.canvas.text(x, y, name, 11, room=WIDTH - 70, fontweight="bold")
+            self.canvas.text(x, y, name, 11, room=WIDTH - 70, bold=True)
             self.canvas.text(x, y - 13, self._figures(plot), 8, MUTED, room=WIDTH - 10)
             return 22
         for number, plot in enumerate(self.chart.plots):
