@@ -16,7 +16,8 @@ Catalogs = Annotated[
     Option(
         "--catalog",
         metavar="FILE",
-        help="A catalogue file; may be repeated. Default: the active release, else the demo.",
+        help="A catalogue file or folder, or an Armstrong cross-reference; may be repeated. "
+        "Default: the active release, else the demo.",
     ),
 ]
 DataDir = Annotated[
@@ -37,7 +38,10 @@ _PANEL = "When a file is ambiguous"
 
 
 def _read_options(
-    sheet: Annotated[str | None, Option(help="The sheet to read.", rich_help_panel=_PANEL)] = None,
+    sheet: Annotated[
+        list[str] | None,
+        Option(help="The sheet to read; repeat it for several workbooks.", rich_help_panel=_PANEL),
+    ] = None,
     encoding: Annotated[str | None, Option(help="Such as cp1250.", rich_help_panel=_PANEL)] = None,
     decimal: Annotated[
         Literal["point", "comma"] | None, Option(help="The decimal mark.", rich_help_panel=_PANEL)
@@ -57,12 +61,20 @@ def _read_options(
             rich_help_panel=_PANEL,
         ),
     ] = None,
+    fill_down: Annotated[
+        list[str] | None,
+        Option(
+            metavar="HEADER",
+            help="A column in which a blank cell means the cell above; may be repeated.",
+            rich_help_panel=_PANEL,
+        ),
+    ] = None,
 ) -> ReadOptions:
     pairs = [pair.rpartition("=") for pair in column or ()]
     if not all(header for header, _, _ in pairs):
         raise InputError("should look like 'Debit=flow_m3h'", field="--column")
     columns = {header: name for header, _, name in pairs}
-    return ReadOptions(sheet, encoding, decimal, catalog_units, columns)
+    return ReadOptions(sheet or (), encoding, decimal, catalog_units, columns, fill_down or ())
 
 
 def reads_files(command: Callable[..., None]) -> Callable[..., None]:

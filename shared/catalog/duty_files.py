@@ -1,19 +1,18 @@
 """Schedules and case files: one query a row."""
 
-import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from shared.catalog.layout import FLOW, HEAD, PRODUCT_LINE
+from shared.catalog.layout import PART_NAMES
+from shared.catalog.query_columns import QUANTITIES, QUERY_COLUMNS, query_values
 from shared.engine.errors import InputError
 from shared.engine.fluid import water
 from shared.engine.query import Query
-from shared.engine.units import GPM, PLAIN, SYSTEMS, Unit, UnitSystem, tidy
-from shared.tables import cells
-from shared.tables.grid import Cell
-from shared.tables.headers import PERCENT_UNITS, PRESSURES, TEMPERATURE_UNITS, Field, Layout
+from shared.engine.units import SYSTEMS, Unit, UnitSystem, tidy
+from shared.tables import cells, limits
+from shared.tables.headers import PRESSURES, Field, Layout, system_of
 from shared.tables.options import ReadOptions
 from shared.tables.reading import read_table
 from shared.tables.table import Table
@@ -22,36 +21,33 @@ from shared.text import read_bytes
 NO_PUMP = "none"
 """As a case's correct part: no pump should fit."""
 
-_QUERY_FIELDS = (
-    FLOW,
-    HEAD,
-    PRODUCT_LINE,
-    Field("units"),
-    Field("profile"),
-    Field("limit", "results numberofresults", {"count": PLAIN}),
-    Field("temperature", "temp fluidtemperature", TEMPERATURE_UNITS),
-    Field("glycol_percent", "glycol", PERCENT_UNITS),
-    Field("glycol_type"),
-    Field("armstrong_part", "armstrong armstrongnumber armstrongpartnumber"),
-    Field("charts"),
-    Field("chart_style"),
-)
-_MEASURED_AS = {"flow": "flow", "head": "head", "temperature": "temperature"}
-"""The fields whose unit depends on the query's system, and the quantity that each is."""
-_CHOICES = ("units", "glycol_type", "charts", "chart_style")
 
-SCHEDULE = Layout(
-    "schedule", (Field("tag", "pumptag mark equipmenttag tagno"), *_QUERY_FIELDS), ("flow", "head")
+def _layout(kind: str, labels: tuple[Field, ...], required: tuple[str, ...] = ()) -> Layout:
+    return Layout(
+        kind,
+        (*labels, *QUERY_COLUMNS),
+        required=("flow", "head", *required),
+        instead_of_numbers="armstrong_part",
+        most_rows=limits.MOST_DUTIES,
+    )
+
+
+SCHEDULE = _layout(
+    "schedule",
+    (Field("tag", "pumptag equipmenttag tagno tagnumber", loose_aliases="mark pump id ref item"),),
 )
-CASES = Layout(
+CASES = _layout(
     "case file",
     (
-        Field("correct_part", "correctpartnumber expectedpart correctpump part partnumber"),
+        Field(
+            "correct_part",
+            "correctpartnumber correctpartno expectedpart correctpump approvedpart",
+            loose_aliases=f"partnumber {PART_NAMES}",
+        ),
         Field("tester"),
-        Field("note", "notes comment"),
-        *_QUERY_FIELDS,
+        Field("note", "notes", loose_aliases="comment comments remarks"),
     ),
-    ("flow", "head", "correct_part"),
+    required=("correct_part",),
 )
 
 
@@ -91,21 +87,22 @@ def duties_from(
 
 
 def _rows(table: Table, defaults: Mapping[str, Any]) -> Iterator[DutyRow]:
-    columns: dict[str, list[Any]] = {}
-    for name in table.columns:
-        if table.layout[name].units:
-            columns[name] = [None if math.isnan(v) else v for v in table.numbers(name).tolist()]
-        elif name in ("correct_part", "armstrong_part"):
-            columns[name] = table.read(name, cells.part_number, "")
-        else:
-            columns[name] = table.read(name, _lower if name in _CHOICES else cells.text, "")
+    fields = {
+        name: query_values(table, name) for name in table.columns if name in Query.model_fields
+    }
+    others = {
+        name: table.read(name, cells.part_number if name == "correct_part" else cells.text, "")
+        for name in table.columns
+        if name not in fields
+    }
     units = {h.field.name: h.unit for h in table.headings if h.field and h.unit}
-    file_system = _system_of(units, defaults, table)
+    file_system = _file_system(units, defaults, table)
 
     for index, number in enumerate(table.rows):
-        given = {name: values[index] for name, values in columns.items()}
-        labels = {name: value for name, value in given.items() if name not in Query.model_fields}
-        stated = {n: v for n, v in given.items() if n not in labels and v not in (None, "")}
+        labels = {name: values[index] for name, values in others.items()}
+        stated = {
+            name: values[index] for name, values in fields.items() if values[index] is not None
+        }
         try:
             if index in table.faults:
                 raise InputError("; ".join(table.faults[index].values()))
@@ -116,24 +113,24 @@ def _rows(table: Table, defaults: Mapping[str, Any]) -> Iterator[DutyRow]:
             yield DutyRow(number, labels, None, str(error))
 
 
-def _lower(cell: Cell) -> str:
-    return cells.text(cell).lower()
+def _unit(system: UnitSystem, name: str) -> Unit:
+    unit: Unit = getattr(SYSTEMS[system], QUANTITIES[name])
+    return unit
 
 
-def _system_of(units: Mapping[str, Unit], defaults: Mapping[str, Any], table: Table) -> UnitSystem:
+def _file_system(
+    units: Mapping[str, Unit], defaults: Mapping[str, Any], table: Table
+) -> UnitSystem:
     """The system of the columns that name no unit: the flow column's, else the one asked for."""
-    system: UnitSystem = defaults.get("units", "us")
-    if "flow" in units:
-        system = "us" if units["flow"] is GPM else "si"
-    elif "head" in units:
-        system = "us" if units["head"].symbol in ("ft", "psi") else "si"
-    bare = [name for name in _MEASURED_AS if name in table and name not in units]
-    if bare and "units" not in table:
-        read_in = (
-            f"'{table.heading(name).text}' in {getattr(SYSTEMS[system], _MEASURED_AS[name]).symbol}"
-            for name in bare
+    telling = units.get("flow") or units.get("head")
+    system: UnitSystem = system_of(telling) if telling else defaults.get("units", "us")
+    bare = [name for name in QUANTITIES if name in table and name not in units]
+    if bare and ("units" not in table or any(map(cells.is_blank, table.columns["units"]))):
+        read_in = (f"'{table.heading(name).text}' in {_unit(system, name).symbol}" for name in bare)
+        other = "--column 'HEADER=NAME_UNIT'" if telling else "--units"
+        table.notes.append(
+            f"Some columns name no unit. Read {', '.join(read_in)}; {other} changes that."
         )
-        table.notes.append(f"Some columns name no unit. Read {', '.join(read_in)}.")
     return system
 
 
@@ -146,15 +143,15 @@ def _query(
     fields = {"units": file_system, **defaults, **stated}
     if fields["units"] not in SYSTEMS:
         raise InputError(f"should be 'us' or 'si', not '{fields['units']}'", field="units")
-    written_in, answered_in = SYSTEMS[stated.get("units", file_system)], SYSTEMS[fields["units"]]
-    for name in _MEASURED_AS.keys() & stated.keys():
-        source = units.get(name) or getattr(written_in, _MEASURED_AS[name])
-        fields[name] = tidy(
-            getattr(answered_in, _MEASURED_AS[name]).from_si(source.to_si(stated[name]))
-        )
+    measured = [name for name in stated if name in QUANTITIES]
+    for name in measured:
+        source = units.get(name) or _unit(stated.get("units", file_system), name)
+        if source is not (target := _unit(fields["units"], name)):
+            fields[name] = tidy(target.from_si(source.to_si(stated[name])))
     query = Query.parse(fields)
-    density = query.fluid().density
-    if query.head and units.get("head") in PRESSURES:
-        # A pressure stands for less head of a denser liquid.
-        return Query.parse(fields | {"head": tidy(query.head * water().density / density)})
-    return query
+    # A pressure stands for less head of a denser liquid.
+    lighter = water().density / query.fluid().density
+    heads = {
+        name: tidy(fields[name] * lighter) for name in measured if units.get(name) in PRESSURES
+    }
+    return Query.parse(fields | heads) if heads else query

@@ -1,6 +1,7 @@
 """Settle the unit of every catalogue column, also where the header names none."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from itertools import product
 from typing import NamedTuple
 
@@ -10,7 +11,7 @@ from shared.engine import units as u
 from shared.engine.errors import InputError
 from shared.engine.fluid import hydraulic_power, water
 from shared.engine.units import Floats, Unit
-from shared.tables.headers import FLOW_UNITS, HEAD_UNITS, POWER_UNITS, WATT, compact
+from shared.tables.headers import FLOW_UNITS, HEAD_UNITS, POWER_UNITS, WATT, compact, system_of
 from shared.tables.table import Table
 
 _BALANCE_TOLERANCE = 0.03
@@ -45,7 +46,7 @@ def settle_units(table: Table, values: Mapping[str, Floats]) -> dict[str, Unit]:
     """The unit of each numeric column. What had to be concluded goes into the table's notes."""
     named = {h.field.name: h.unit for h in table.headings if h.field and h.unit}
     units = _main_units(table, values, named) | named
-    metric = units["head"].symbol not in ("ft", "psi")
+    metric = system_of(units["head"]) == "si"
     for name in table.columns:
         choices = list(dict.fromkeys(table.layout[name].units.values()))
         if name in units or not choices:
@@ -63,6 +64,12 @@ def settle_units(table: Table, values: Mapping[str, Floats]) -> dict[str, Unit]:
             units[name] = _diameter_unit(values, name, units["head"], metric)
         if not np.isnan(values[name]).all():
             table.notes.append(f"'{table.heading(name).text}' was read in {units[name].symbol}.")
+    table.headings = [
+        replace(h, unit=units[h.field.name], concluded=len({*h.field.units.values()}) > 1)
+        if h.field and h.field.units and not h.unit
+        else h
+        for h in table.headings
+    ]
     return units
 
 
@@ -104,7 +111,7 @@ def _main_units(
 def balance(values: Mapping[str, Floats], units: UnitSet) -> float | None:
     """The median of ρgQH / (P η), which is 1 in the right units; None without the figures."""
     flow, head, power, efficiency = (values[name] for name in (*UnitSet._fields, "efficiency"))
-    usable = (flow > 0) & (head > 0) & (power > 0) & (efficiency > 0)
+    usable = (flow > 0) & (head > 0) & (power > 1e-9) & (efficiency > 1e-9)
     if not usable.any():
         return None
     delivered = hydraulic_power(
@@ -129,8 +136,8 @@ def balanced_sets(
 
 
 def _parse_units(text: str) -> UnitSet:
-    if text in ("us", "si"):
-        system = u.SYSTEMS["us" if text == "us" else "si"]
+    if text.lower() in u.SYSTEMS:
+        system = u.SYSTEMS["us" if text.lower() == "us" else "si"]
         return UnitSet(system.flow, system.head, system.power)
     try:
         flow, head, power = map(compact, text.split(","))
@@ -139,15 +146,25 @@ def _parse_units(text: str) -> UnitSet:
         raise InputError(f"'{text}' is not a set of units. {_ASK}") from None
 
 
+def head_coefficient(head: Floats, impeller: Floats, rpm: Floats) -> float | None:
+    """The median of 2gH / u², with u the tip speed. It is near 1 for a centrifugal stage."""
+    tip_speed = np.pi * impeller * rpm / 60
+    usable = (tip_speed > 1e-6) & (head > 0)
+    if not usable.any():
+        return None
+    return float(np.median(2 * u.STANDARD_GRAVITY * head[usable] / tip_speed[usable] ** 2))
+
+
 def _diameter_unit(values: Mapping[str, Floats], name: str, head_unit: Unit, metric: bool) -> Unit:
-    """By the head coefficient 2gH / u², near 1 for a centrifugal pump and 645 times off otherwise.
+    """By the head coefficient, which is 645 times off in the wrong unit; else by sheer size.
 
     Lists in feet often keep their impellers in millimetres, so the head's unit is a last resort.
     """
-    tip_speed_if_inches = np.pi * u.INCH.to_si(values[name]) * values["rpm"] / 60
-    usable = (tip_speed_if_inches > 0) & (values["head"] > 0)
-    if not usable.any():
-        return u.MILLIMETRE if metric else u.INCH
-    head = head_unit.to_si(values["head"][usable])
-    coefficient = np.median(2 * u.STANDARD_GRAVITY * head / tip_speed_if_inches[usable] ** 2)
-    return u.INCH if coefficient > 1 / 25.4 else u.MILLIMETRE
+    diameters = values[name]
+    head = head_unit.to_si(values["head"])
+    if coefficient := head_coefficient(head, u.INCH.to_si(diameters), values["rpm"]):
+        return u.INCH if coefficient > 1 / 25.4 else u.MILLIMETRE
+    usual = np.median(diameters[diameters > 0]) if (diameters > 0).any() else np.nan
+    if usual < 25 or usual > 60:
+        return u.INCH if usual < 25 else u.MILLIMETRE
+    return u.MILLIMETRE if metric else u.INCH

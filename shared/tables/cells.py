@@ -11,6 +11,7 @@ from shared.tables.headers import Heading, compact
 from shared.tables.options import Decimal
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_LONGEST_NAME = 200
 _BLANKS = {"", "-", "--", "–", "—", "n/a", "n.a.", "na", "#n/a", "none", "null"}
 _FIGURE = re.compile(r"([+-]?[\d.,]{0,40}\d[.,]?(?:[eE][+-]?\d+)?)(.*)", re.ASCII | re.DOTALL)
 _PLAIN = re.compile(r"\d{1,11}(\.\d+)?", re.ASCII)
@@ -70,6 +71,8 @@ def name(cell: Cell) -> str:
     value = text(cell)
     if _FORMULA_ERROR.fullmatch(value):
         raise ValueError(f"{value} is a formula without a result")
+    if len(value) > _LONGEST_NAME:
+        raise ValueError(f"it is longer than {_LONGEST_NAME} characters")
     return value
 
 

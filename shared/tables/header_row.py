@@ -1,8 +1,8 @@
 """Find the header: which sheet and row it is in, and the units that may stand under it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import islice
+from itertools import dropwhile, islice
 
 from shared.engine.errors import InputError
 from shared.tables import cells
@@ -20,6 +20,9 @@ class Header:
     sheet: Sheet
     row: int
     headings: list[Heading]
+
+    def rows_below(self) -> Iterator[Row]:
+        return dropwhile(lambda row: row[0] <= self.row, self.sheet.rows())
 
     @property
     def names(self) -> set[str]:

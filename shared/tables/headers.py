@@ -10,7 +10,8 @@ from functools import cached_property
 from shared.engine import units as u
 from shared.engine.errors import InputError, did_you_mean
 from shared.engine.fluid import water
-from shared.engine.units import Unit
+from shared.engine.units import Unit, UnitSystem
+from shared.tables.limits import MOST_ROWS
 
 IGNORE = "ignore"
 _LONGEST_HEADER = 100
@@ -52,6 +53,11 @@ WEIGHT_UNITS = _spelt((u.POUND, "lb lbs"), (u.KILOGRAM, "kg"))
 TEMPERATURE_UNITS = _spelt((u.FAHRENHEIT, "f degf of fahrenheit"), (u.CELSIUS, "c degc oc celsius"))
 PERCENT_UNITS = _spelt((u.PERCENT, "pct percent"))
 SPEED_UNITS = _spelt((u.RPM, "rpm 1min min1 rmin"))
+
+
+def system_of(unit: Unit) -> UnitSystem:
+    """The system that a unit of flow or head belongs with."""
+    return "us" if unit in (u.GPM, u.FOOT, PSI) else "si"
 
 
 def compact(text: str) -> str:
@@ -125,6 +131,7 @@ class Layout:
     """A field that can stand in for all the required numeric ones."""
     heads_rows: str = ""
     """A field that may be written once, above the rows that it applies to."""
+    most_rows: int = MOST_ROWS
 
     def __getitem__(self, name: str) -> Field:
         return next(candidate for candidate in self.fields if candidate.name == name)

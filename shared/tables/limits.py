@@ -1,6 +1,8 @@
 """How large a table may be. Each limit is well above a catalogue of a million points."""
 
 MOST_ROWS = 2_000_000
+MOST_DUTIES = 200_000
+"""Rows of a schedule or a case file, each of which costs a selection."""
 MOST_COLUMNS = 500
 MOST_CELLS = 50_000_000
 """Rows × columns as far as the last filled cell, over all the sheets that are read."""

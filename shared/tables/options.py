@@ -9,7 +9,8 @@ Decimal = Literal["point", "comma"]
 
 @dataclass(frozen=True)
 class ReadOptions:
-    sheet: str | None = None
+    sheets: Sequence[str] = ()
+    """Of a workbook with several sheets, read only one of these."""
     encoding: str | None = None
     decimal: Decimal | None = None
     catalog_units: str | None = None

@@ -1,6 +1,7 @@
 """Read the table in a file: find its header, then gather its data rows into columns."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from itertools import chain, islice
 
@@ -12,36 +13,41 @@ from shared.tables.header_row import Header, best_headers, with_units_row
 from shared.tables.headers import Heading, Layout, compact
 from shared.tables.options import ReadOptions
 from shared.tables.sheets import sheets_of
-from shared.tables.table import Table
+from shared.tables.table import Outline, Table
 
 _ROWS_AT_A_TIME = 2000
+_ROWS_SAMPLED = 200
+_SAMPLES = 4
 
 
 class TableError(InputError):
     """The table cannot be read, but this much of its header was understood."""
 
-    def __init__(self, message: str, layout: Layout, headings: Sequence[Heading]) -> None:
+    def __init__(self, message: str, outline: Outline) -> None:
         super().__init__(message)
-        self.layout, self.headings = layout, headings
+        self.outline = outline
 
 
 def read_table(content: bytes, layouts: Sequence[Layout], options: ReadOptions) -> Table:
     """Read the first of `layouts` that the file holds; an error speaks of the first."""
     sheets = sheets_of(content, options)
     header, *others = _headers(sheets, layouts, options)
+    names = [sheet.name for sheet in sheets if sheet.name]
+    outline = Outline(header.layout, header.headings, _samples(header), header.sheet.name, names)
     try:
         _check_choice(header, others)
-        rows: Iterator[Row] = (row for row in header.sheet.rows() if row[0] > header.row)
+        rows = header.rows_below()
         if not header.sheet.records:
             header, rows = _below_units(header, rows)
+            outline.headings = header.headings
         header.layout.check(header.headings, options.columns)
         notes = list(_notes(header, others))
-        table = Table(header.layout, header.headings, options, header.sheet, notes)
+        table = Table(**vars(outline), options=options, source=header.sheet, notes=notes)
         _fill(table, rows if header.sheet.records else DataRows(header, options, notes).among(rows))
         if not table.rows:
             raise InputError(f"there are no rows under the header in row {header.row}")
     except InputError as error:
-        raise TableError(str(error), header.layout, header.headings) from None
+        raise TableError(str(error), outline) from None
     _fill_down(table)
     table.headings = [_with_unit_of_cells(heading, table) for heading in table.headings]
     return table
@@ -58,6 +64,19 @@ def _headers(sheets: list[Sheet], layouts: Sequence[Layout], options: ReadOption
             if (found := best_headers(sheets, layout, options))[0].is_whole:
                 return found
     return headers
+
+
+def _samples(header: Header) -> list[list[str]]:
+    opening: list[Row] = []
+    # Reading the rows in earnest meets the same fault, and reports it.
+    with suppress(InputError):
+        opening.extend(islice(header.rows_below(), _ROWS_SAMPLED))
+    columns = (
+        dict.fromkeys(row[heading.position] for _, row in opening if heading.position < len(row))
+        for heading in header.headings
+    )
+    shown = (filter(None, (cells.text(cell)[:60] for cell in column)) for column in columns)
+    return [list(islice(values, _SAMPLES)) for values in shown]
 
 
 def _check_choice(header: Header, others: list[Header]) -> None:
@@ -112,6 +131,8 @@ def _fill(table: Table, rows: Iterator[Row]) -> None:
             for at, (_, row) in enumerate(block)
         ]
         table.rows += [number for number, _ in block]
+        if len(table) > table.layout.most_rows:
+            raise InputError(f"the file is over the limit of {table.layout.most_rows:,} rows")
         if excess := limits.excess(len(table), len(used)):
             raise InputError(f"the file is {excess}")
         # Sharing equal cells keeps a million-row file, most of it repeats, small in memory.
@@ -123,7 +144,7 @@ def _fill(table: Table, rows: Iterator[Row]) -> None:
 
 def _evened(table: Table, index: int, row: list[Cell], width: int) -> list[Cell]:
     """An unquoted delimiter shifts the cells after it, and pushes one beyond the header."""
-    if table.sheet.delimiter and (
+    if table.source.delimiter and (
         any(map(cells.has_content, row[len(table.headings) :]))
         or any(map(cells.is_figure, row[width : width + 1]))
     ):

@@ -21,7 +21,7 @@ def sheets_of(content: bytes, options: ReadOptions) -> list[Sheet]:
     if content.startswith(_WORKBOOK_MARKS):
         from shared.tables.workbooks import workbook_sheets
 
-        return workbook_sheets(content, options.sheet)
+        return workbook_sheets(content, options.sheets)
     decoded = decode(content, options.encoding)
     text = decoded.text.rstrip("\x1a")
     if not text or text.isspace():

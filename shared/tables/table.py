@@ -21,13 +21,23 @@ _MARKS: tuple[Decimal, ...] = ("point", "comma")
 
 
 @dataclass
-class Table:
-    """The data rows. Reading a column adds its bad cells to `faults`."""
+class Outline:
+    """Where a table was found, and what its columns were taken for."""
 
     layout: Layout
     headings: list[Heading]
+    samples: list[list[str]]
+    """A few values for each heading."""
+    sheet: str | None
+    sheets: list[str]
+
+
+@dataclass
+class Table(Outline):
+    """The data rows. Reading a column adds its bad cells to `faults`."""
+
     options: ReadOptions
-    sheet: Sheet
+    source: Sheet
     notes: list[str]
     rows: list[int] = field(default_factory=list)
     columns: dict[str, list[Cell]] = field(default_factory=dict)
@@ -61,7 +71,14 @@ class Table:
             for index, cell in enumerate(self.columns[name]):
                 if cell in errors:
                     self.fault(index, name, errors[cell])
-        return [parsed[cell] for cell in self.columns[name]]
+        return list(map(parsed.__getitem__, self.columns[name]))
+
+    def coded(self, name: str, parse: Callable[[Cell], Value | None]) -> tuple[Floats, list[Value]]:
+        """The distinct values, and each row's index among them, which is NaN for None."""
+        values = self.read(name, parse, None)
+        distinct = [value for value in dict.fromkeys(values) if value is not None]
+        places = {None: math.nan} | {value: at for at, value in enumerate(distinct)}
+        return np.fromiter(map(places.__getitem__, values), np.float64, len(self)), distinct
 
     def numbers(self, name: str) -> Floats:
         """In the column's own unit, with NaN for a blank. Fractions become percent."""
@@ -77,6 +94,11 @@ class Table:
             if 2 * np.sum(stated < 1) > len(stated):
                 self.notes.append(f"'{heading.text}' holds fractions: 0.5 was read as 50%.")
                 values = np.where(unsigned, np.round(values * 100, 12), values)
+            elif len(small := np.flatnonzero(unsigned & (values > 0) & (values < 1))):
+                self.notes.append(
+                    f"'{heading.text}' is in percent, so {values[small[0]]:g} in row "
+                    f"{self.rows[small[0]]} is less than 1%, and was not taken for a fraction."
+                )
         return values
 
     @cached_property
@@ -103,7 +125,7 @@ class Table:
         if len(marks) == 1:
             return marks[0]
         # Where commas separate the cells, and in JSON, a point is a decimal point.
-        points_are_decimal = self.sheet.delimiter == "," or self.sheet.records
+        points_are_decimal = self.source.delimiter == "," or self.source.records
         doubtful = [cell for cell in own["either"] if "," in cell or not points_are_decimal]
         if not doubtful and not own["comma"]:
             return "point"

@@ -1,6 +1,6 @@
 """The process that opens a workbook. It imports nothing heavy, so it starts at once.
 
-In: the workbook, the sheet wanted and the memory allowed. Out: a refusal, or each sheet's rows.
+In: the workbook, the sheets wanted and the memory allowed. Out: a refusal, or each sheet's rows.
 """
 
 import contextlib
@@ -32,15 +32,22 @@ def _limit_memory(size: int) -> None:
             resource.setrlimit(resource.RLIMIT_AS, (size, size))
 
 
-def _sheets(content: bytes, wanted: str | None) -> list[tuple[str, list[bytes]]]:
+def _sheets(content: bytes, wanted: list[str]) -> list[tuple[str, list[bytes]]]:
     is_zip = content.startswith(b"PK")
     workbook = CalamineWorkbook.from_filelike(io.BytesIO(as_shown(content) if is_zip else content))
     names = [s.name for s in workbook.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
-    if wanted is not None and wanted not in names:
-        raise _RefusedError(f"no sheet is named '{wanted}'; there are {', '.join(names)}")
+    # One command may read several workbooks, and the name may be meant for another of them.
+    if wanted and len(names) > 1:
+        chosen = [name for name in names if name.casefold() in map(str.casefold, wanted)]
+        if not chosen:
+            raise _RefusedError(
+                f"no sheet is named {' or '.join(map(repr, wanted))}; "
+                f"add --sheet with one of {', '.join(map(repr, names))}"
+            )
+        names = chosen
     merges = ods_merges(content) if is_zip else {}
     sheets, cells = [], 0
-    for name in names if wanted is None else [wanted]:
+    for name in names:
         sheet = workbook.get_sheet_by_name(name)
         rows, columns = (last + 1 for last in sheet.end or (-1, -1))
         cells += rows * columns

@@ -11,7 +11,7 @@ import re
 import subprocess
 import sys
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import chain
 from pathlib import Path
@@ -27,7 +27,7 @@ _MOST_SECONDS = 600
 _XLS_PADDING_FORMAT = re.compile(rb"\x1e\x04.{5}\x00(\x0000+|\x010\x00(0\x00)+)[^.,0]", re.DOTALL)
 
 
-def workbook_sheets(content: bytes, wanted: str | None) -> list[Sheet]:
+def workbook_sheets(content: bytes, wanted: Sequence[str]) -> list[Sheet]:
     is_zip = content.startswith(b"PK")
     size = _unpacked_size(content) if is_zip else len(content)
     memory = min(_LEAST_MEMORY + _MEMORY_PER_BYTE * size, _MOST_MEMORY)
@@ -37,7 +37,7 @@ def workbook_sheets(content: bytes, wanted: str | None) -> list[Sheet]:
             "Leading zeros that only a number format shows cannot be read from xls. "
             "If part numbers have them, save the file as xlsx."
         )
-    sheets = _read_apart(content, wanted, memory)
+    sheets = _read_apart(content, list(wanted), memory)
     return [Sheet(partial(_rows, blocks), name=name, note=note) for name, blocks in sheets]
 
 
@@ -60,7 +60,7 @@ def _unpacked_size(content: bytes) -> int:
     return size
 
 
-def _read_apart(content: bytes, wanted: str | None, memory: int) -> list[tuple[str, list[bytes]]]:
+def _read_apart(content: bytes, wanted: list[str], memory: int) -> list[tuple[str, list[bytes]]]:
     search_path = [str(Path(__file__).parents[2]), os.environ.get("PYTHONPATH")]
     try:
         finished = subprocess.run(

@@ -1,12 +1,9 @@
 from collections import Counter
 
-import numpy as np
 import pytest
 
-from shared.catalog import demo_catalog
-from shared.catalog.curve_checks import PointRows, checked_points, doubts
-from shared.engine.units import FOOT, GPM
-from tests.support.pumps import ask
+from shared.catalog import catalog_file, demo_catalog
+from tests.support.pumps import ask, load
 
 KNOWN_DUTIES = [
     *((160, 900), (146, 1100), (128, 900), (57, 1000), (72, 800), (109, 800)),
@@ -45,11 +42,6 @@ def test_the_seed_decides_the_range(demo):
 
 
 def test_demo_curves_pass_the_checks_that_real_ones_must(demo):
-    problems = []
-    for pump in demo.catalog.pumps:
-        source = PointRows(pump.part_number, "", np.arange(99), {"flow": GPM, "head": FOOT})
-        for curve in pump.curves:
-            checked_points(curve, source, problems)
-            assert 0.35 < curve.points[:, 2].max() < 0.9
-        problems += doubts(pump, [source] * len(pump.curves))
-    assert problems == []
+    assert load(catalog_file(demo.catalog, "csv")).problems == []
+    curves = [curve for pump in demo.catalog.pumps for curve in pump.curves]
+    assert all(0.35 < curve.points[:, 2].max() < 0.9 for curve in curves)

@@ -64,7 +64,7 @@ def test_a_drooping_curve_is_no_fault():
 
 
 def test_qmin_above_qmax_costs_the_curve():
-    loaded = load(as_csv(through("A", 100, q_min_gpm=150, q_max_gpm=50) + through("B", 100)))
+    loaded = load(as_csv(through("A", 100, q_min_gpm=150, q_max_gpm=120) + through("B", 100)))
     assert faults(loaded) == [(2, "flow_range", "curve")]
 
 

@@ -71,7 +71,7 @@ def test_with_no_catalogue_and_no_data_the_demo_answers(run, tmp_path):
         ((*AT_DUTY, "--profile", "headmatch"), "did you mean 'head-match'"),
         ((*AT_DUTY, "--profile", "gone.json"), "cannot read gone.json"),
         ((*AT_DUTY, "--catalog", "gone.csv"), "cannot read gone.csv"),
-        ((*AT_DUTY, "--catalog", "."), "cannot read ."),
+        ((*AT_DUTY, "--profile", "./"), "cannot read ."),
         ((*AT_DUTY, "--temperature", 10), "water freezes at 32 °F"),
     ],
 )

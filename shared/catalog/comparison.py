@@ -1,0 +1,102 @@
+"""What a new catalogue would change: the pumps added, removed and changed."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from shared.catalog.layout import CURVE_LIMITS, POINT_FIELDS, PUMP_NUMBERS, unit_in
+from shared.catalog.readings import PUMP_WORDS
+from shared.engine.catalog import Catalog
+from shared.engine.pump import Column, Curve, Pump
+from shared.engine.pump_data import curve_label
+from shared.engine.units import NOISE, SYSTEMS, UnitSystem
+
+_WORDS = {"npshr": "NPSHr", "q_min": "QMin", "q_max": "QMax", "armstrong_parts": "Armstrong parts"}
+
+
+@dataclass(frozen=True)
+class PumpChange:
+    part_number: str
+    product_name: str
+    changes: list[str]
+    """A phrase for each difference; none for a pump that was added or removed."""
+
+
+@dataclass(frozen=True)
+class CatalogComparison:
+    added: list[PumpChange]
+    removed: list[PumpChange]
+    changed: list[PumpChange]
+    unchanged: int
+
+
+def compare_catalogs(old: Catalog, new: Catalog, units: UnitSystem = "us") -> CatalogComparison:
+    """Pumps are matched by part number, and curves by step, impeller and speed."""
+    before = {pump.part_number: pump for pump in old.pumps}
+    added, changed, unchanged = [], [], 0
+    for pump in new.pumps:
+        earlier = before.pop(pump.part_number, None)
+        if earlier is None:
+            added.append(PumpChange(pump.part_number, pump.product_name, []))
+        elif changes := list(_pump_changes(earlier, pump, units)):
+            changed.append(PumpChange(pump.part_number, pump.product_name, changes))
+        else:
+            unchanged += 1
+    removed = [PumpChange(pump.part_number, pump.product_name, []) for pump in before.values()]
+    return CatalogComparison(added, removed, changed, unchanged)
+
+
+def _pump_changes(old: Pump, new: Pump, units: UnitSystem) -> Iterator[str]:
+    for name in (*PUMP_WORDS, *PUMP_NUMBERS, "armstrong_parts"):
+        yield from _change(name, getattr(old, name), getattr(new, name), units)
+    before = {_identity(curve): curve for curve in old.curves}
+    for curve in new.curves:
+        earlier = before.pop(_identity(curve), None)
+        changes = ["added"] if earlier is None else _curve_changes(earlier, curve, units)
+        yield from (f"curve ({curve_label(curve, SYSTEMS[units])}): {each}" for each in changes)
+    for curve in before.values():
+        yield f"curve ({curve_label(curve, SYSTEMS[units])}): removed"
+
+
+def _identity(curve: Curve) -> tuple[object, ...]:
+    return curve.step, curve.impeller_label, f"{curve.impeller or 0:.9g}", curve.rpm
+
+
+def _curve_changes(old: Curve, new: Curve, units: UnitSystem) -> Iterator[str]:
+    for name, attribute in zip(CURVE_LIMITS, ("q_min", "q_max", "motor_power"), strict=True):
+        yield from _change(name, getattr(old, attribute), getattr(new, attribute), units)
+    if len(old.points) != len(new.points):
+        yield f"{len(old.points)} points → {len(new.points)}"
+    elif old.points.tobytes() != new.points.tobytes():
+        differs = ~np.isclose(old.points, new.points, rtol=NOISE, atol=0, equal_nan=True)
+        for column in np.flatnonzero(differs.any(axis=0)).tolist():
+            gaps = np.abs(new.points[:, column] - old.points[:, column])
+            point = np.where(differs[:, column], np.nan_to_num(gaps, nan=np.inf), -1).argmax()
+            ends = old.points[point, column], new.points[point, column]
+            [change] = _change(POINT_FIELDS[column], *ends, units)
+            flow = _shown("flow", new.points[point, Column.FLOW], units)
+            place = "" if column == Column.FLOW else f" at {flow}"
+            count = differs[:, column].sum()
+            yield change + place + (f", the largest of {count} changes" if count > 1 else "")
+
+
+def _change(name: str, old: object, new: object, units: UnitSystem) -> list[str]:
+    if old == new:
+        return []
+    if isinstance(old, float) and isinstance(new, float) and abs(old - new) <= NOISE * abs(new):
+        return []
+    # With as many digits as it takes to see a difference.
+    pairs = [(_shown(name, old, units, n), _shown(name, new, units, n)) for n in (5, 8, 11)]
+    before, after = next((pair for pair in pairs if pair[0] != pair[1]), pairs[0])
+    return [f"{_WORDS.get(name, name.replace('_', ' '))} {before} → {after}"]
+
+
+def _shown(name: str, value: object, units: UnitSystem, digits: int = 5) -> str:
+    if isinstance(value, float):
+        return "blank" if np.isnan(value) else unit_in(name, units).show(value, digits)
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, tuple):
+        return "; ".join(value) or "blank"
+    return "blank" if value is None else str(value)
