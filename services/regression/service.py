@@ -7,6 +7,7 @@ from services.regression.dashboard.pages import (
     overview_router,
     run_pages_router,
 )
+from services.regression.dashboard.release_pages import release_pages_router
 from services.regression.outcomes_api import outcomes_router
 from services.regression.preview import Previews
 from services.regression.releases_api import releases_router
@@ -35,6 +36,7 @@ def regression_service(backend: Backend) -> Service:
         overview_router(dashboard),
         case_pages_router(dashboard),
         run_pages_router(dashboard),
+        release_pages_router(dashboard, previews),
     ]
     return Service(
         "regression",

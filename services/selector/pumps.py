@@ -5,7 +5,8 @@ from typing import Annotated
 from fastapi import APIRouter, Query
 from pydantic import BaseModel
 
-from shared.engine.pump import name_key
+from shared.engine import Catalog
+from shared.engine.pump import Pump, name_key
 from shared.engine.pump_data import MODELLED, CurveData, PumpFacts, curve_data, pump_facts
 from shared.engine.units import SYSTEMS, UnitSystem
 from shared.store.releases import Releases
@@ -27,6 +28,19 @@ class PumpDetail(PumpFacts):
     units: UnitSystem
     warnings: list[str]
     curves: list[CurveData]
+
+
+def search_pumps(catalog: Catalog, search: str, product_line: str) -> list[Pump]:
+    wanted, line = name_key(search), name_key(product_line)
+    found = [
+        pump
+        for pump in catalog.pumps
+        if all(
+            word in f"{pump.part_number} {pump.product_name}".casefold() for word in wanted.split()
+        )
+        and line in ("", name_key(pump.product_line))
+    ]
+    return sorted(found, key=lambda pump: not name_key(pump.part_number).startswith(wanted))
 
 
 def pumps_router(releases: Releases) -> APIRouter:
@@ -56,17 +70,7 @@ def pumps_router(releases: Releases) -> APIRouter:
         cursor: PageStart = 0,
     ) -> Page[PumpFacts]:
         """Pumps whose part number or name holds every word; those that start with it come first."""
-        wanted, line = name_key(search), name_key(product_line)
-        found = [
-            pump
-            for pump in releases.active().catalog.pumps
-            if all(
-                word in f"{pump.part_number} {pump.product_name}".casefold()
-                for word in wanted.split()
-            )
-            and line in ("", name_key(pump.product_line))
-        ]
-        found.sort(key=lambda pump: not name_key(pump.part_number).startswith(wanted))
+        found = search_pumps(releases.active().catalog, search, product_line)
         return page_of(found, cursor, limit, lambda pump: pump_facts(pump, SYSTEMS[units]))
 
     @router.get("/pumps/{part_number:path}")

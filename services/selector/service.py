@@ -2,6 +2,7 @@
 
 from services.selector.charts.api import charts_router
 from services.selector.charts.studio import Studio
+from services.selector.pages import pages_router
 from services.selector.pumps import pumps_router
 from services.selector.selections import selections_router
 from shared.backend import Backend
@@ -16,4 +17,9 @@ def selector_service(backend: Backend) -> Service:
         charts_router(releases, studio),
         pumps_router(releases),
     ]
-    return Service("selector", {"client": api}, {"release": releases.active}, resources=[studio])
+    return Service(
+        "selector",
+        {"client": api, "tester": [pages_router(releases)]},
+        {"release": releases.active},
+        resources=[studio],
+    )

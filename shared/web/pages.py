@@ -10,6 +10,7 @@ from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from shared.engine.units import figure
+from shared.web.paging import ROWS_A_PAGE
 
 
 def _figure(value: float | None, digits: int = 4) -> str:
@@ -62,7 +63,7 @@ class Pages:
             "when": _when,
             "counted": _count,
         }
-        self._environment.globals["link"] = _link
+        self._environment.globals |= {"link": _link, "size": ROWS_A_PAGE}
 
     def render(self, request: Request, name: str, status: int = 200, **values: Any) -> HTMLResponse:
         page = self._environment.get_template(name).render(

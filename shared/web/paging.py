@@ -10,6 +10,8 @@ Item = TypeVar("Item")
 Source = TypeVar("Source")
 PageSize = Annotated[int, Query(ge=1, le=1000)]
 PageStart = Annotated[int, Query(ge=0, le=10**11, description="`next` from the page before")]
+PageNumber = Annotated[int, Field(ge=1, le=10**7)]
+ROWS_A_PAGE = 50
 
 
 class Page(BaseModel, Generic[Item]):
@@ -27,3 +29,8 @@ def page_of(
         total=len(found),
         next=str(end) if end < len(found) else None,
     )
+
+
+def one_page(items: Sequence[Item], page: int) -> Sequence[Item]:
+    """For the browser, which counts pages from 1."""
+    return items[(page - 1) * ROWS_A_PAGE : page * ROWS_A_PAGE]

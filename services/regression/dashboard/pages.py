@@ -4,7 +4,6 @@ from collections import Counter
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Request, Response
-from pydantic import Field
 
 from services.regression.accuracy import answer_of
 from services.regression.board import Boards
@@ -18,9 +17,7 @@ from shared.backend import Backend
 from shared.engine.units import SYSTEMS, UnitSystem
 from shared.web.links import parts_url, query_parameters
 from shared.web.pages import Pages
-
-PAGE_SIZE = 50
-PageNumber = Annotated[int, Field(ge=1, le=10**7)]
+from shared.web.paging import PageNumber, one_page
 
 
 class CaseListRequest(CaseFilter):
@@ -35,11 +32,7 @@ class Dashboard:
         self._pages = Pages("services.regression")
 
     def render(self, request: Request, name: str, **values: Any) -> Response:
-        return self._pages.render(request, name, size=PAGE_SIZE, **values)
-
-
-def one_page(items: list[Any], page: int) -> list[Any]:
-    return items[(page - 1) * PAGE_SIZE : page * PAGE_SIZE]
+        return self._pages.render(request, name, **values)
 
 
 def overview_router(dashboard: Dashboard) -> APIRouter:

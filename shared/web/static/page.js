@@ -42,13 +42,18 @@ export async function attempt(form, action) {
   }
 }
 
-// A name ending in [] collects a list, and one ending in {} holds JSON.
+function setPath(object, [key, ...deeper], value) {
+  if (!deeper.length) object[key] = value;
+  else setPath((object[key] ??= /^\d+$/.test(deeper[0]) ? [] : {}), deeper, value);
+}
+
+// A name ending in [] collects a list, one ending in {} holds JSON, and dots nest.
 function bodyOf(form, submitter) {
   const body = {};
   for (const [name, value] of new FormData(form, submitter)) {
     if (name.endsWith("[]")) (body[name.slice(0, -2)] ??= []).push(value);
     else if (name.endsWith("{}")) body[name.slice(0, -2)] = JSON.parse(value);
-    else if (value !== "") body[name] = value;
+    else if (value !== "") setPath(body, name.split("."), value);
   }
   return "signed" in form.dataset ? { ...body, by: requireName() } : body;
 }

@@ -1,0 +1,41 @@
+"""How two sets of profiles differ, setting by setting."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from shared.engine import Profile
+from shared.engine.units import figure
+
+
+@dataclass(frozen=True)
+class Edit:
+    profile: str
+    setting: str
+    before: str
+    after: str
+
+
+def profile_edits(old: Mapping[str, Profile], new: Mapping[str, Profile]) -> Iterator[Edit]:
+    for name in {**old, **new}:
+        if name not in old or name not in new:
+            yield Edit(
+                name, "the whole profile", *("there" if name in s else "absent" for s in (old, new))
+            )
+            continue
+        before, after = (dict(_settings(side[name].model_dump())) for side in (old, new))
+        for setting in before | after:
+            if before.get(setting) != after.get(setting):
+                yield Edit(name, setting, _shown(before.get(setting)), _shown(after.get(setting)))
+
+
+def _settings(fields: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, object]]:
+    for name, value in fields.items():
+        if isinstance(value, dict):
+            yield from _settings(value, f"{prefix}{name}.")
+        else:
+            yield prefix + name, value
+
+
+def _shown(value: object) -> str:
+    return "–" if value is None else figure(value, 6) if isinstance(value, float) else str(value)

@@ -1,0 +1,54 @@
+"""The dashboard's pages on releases."""
+
+from fastapi import APIRouter, Request, Response
+
+from services.regression.dashboard.pages import Dashboard
+from services.regression.dashboard.profile_edits import profile_edits
+from services.regression.preview import Previews
+from shared.engine.query import DEFAULT_PROFILE
+from shared.web.paging import PageNumber, one_page
+
+
+def release_pages_router(dashboard: Dashboard, previews: Previews) -> APIRouter:
+    router = APIRouter(prefix="/qa/releases", include_in_schema=False)
+    releases, cases = dashboard.backend.releases, dashboard.backend.cases
+
+    @router.get("")
+    def release_list(request: Request, profile: str = DEFAULT_PROFILE) -> Response:
+        pulse = dashboard.boards.pulse()
+        active = releases.get(pulse.active_release) if pulse.active_release else None
+        return dashboard.render(
+            request,
+            "releases.html",
+            pulse=pulse,
+            records=releases.records(),
+            activations=releases.activations(100),
+            profiles=active and active.profiles,
+            profile=active and active.profile(profile),
+        )
+
+    @router.get("/{release_id}")
+    def release_page(request: Request, release_id: str, page: PageNumber = 1) -> Response:
+        pulse, record = dashboard.boards.pulse(), releases.record(release_id)
+        against_active: dict[str, object] = {"preview": None}
+        if pulse.active_release and pulse.active_release != release_id:
+            old, new = releases.get(pulse.active_release), releases.get(release_id)
+            preview = previews.of(new.id, old.id)
+            against_active = {
+                "preview": preview,
+                "edits": list(profile_edits(old.profiles, new.profiles)),
+                "catalog_change": None,
+                "moved": [(o, cases.known(o.case_id)) for o in one_page(preview.moved, page)],
+            }
+        return dashboard.render(
+            request,
+            "release.html",
+            pulse=pulse,
+            record=record,
+            active=pulse.active_release,
+            was_live=any(a.release == release_id for a in releases.activations(100)),
+            page=page,
+            **against_active,
+        )
+
+    return router

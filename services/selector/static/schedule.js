@@ -1,0 +1,82 @@
+// Send a schedule, follow its progress, show its selections and hand back the files.
+import { byId, el, fill, fixed, notice, table } from "../shared/dom.js";
+import { Problem, send } from "../shared/http.js";
+import { attempt } from "../shared/page.js";
+
+const [form, progress, panel] = ["schedule", "progress", "selections"].map(byId);
+const ROWS_SHOWN = 500;
+
+async function* events(response) {
+  const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
+  let pieces = [];
+  for (let read; !(read = await reader.read()).done; ) {
+    const [first, ...others] = read.value.split("\n");
+    pieces.push(first);
+    for (const piece of others) {
+      yield JSON.parse(pieces.join(""));
+      pieces = [piece];
+    }
+  }
+}
+
+async function work(fields) {
+  progress.hidden = false;
+  fill(progress.querySelector("span"), "Reading the file");
+  progress.querySelector("progress").removeAttribute("value");
+  try {
+    const response = await send("/api/v1/schedules", { method: "POST", body: fields, headers: { Accept: "application/x-ndjson" } });
+    for await (const event of events(response)) {
+      if (event.error) throw new Problem(0, event.error);
+      if (event.file_base64) return event;
+      fill(progress.querySelector("span"), `${event.step}: ${event.done} of ${event.total}`);
+      Object.assign(progress.querySelector("progress"), { max: event.total, value: event.done });
+    }
+    throw new Problem(0, "The server stopped before the end. Try again.");
+  } finally {
+    progress.hidden = true;
+  }
+}
+
+function save({ file_base64, file_name }) {
+  const bytes = Uint8Array.from(atob(file_base64), (letter) => letter.charCodeAt(0));
+  const href = URL.createObjectURL(new Blob([bytes]));
+  el("a", { href, download: file_name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60000);
+}
+
+function line({ tag, row, error, duty, link, part_number, curve, head, efficiency, warnings }) {
+  const name = tag || `Row ${row}`;
+  if (error) return [name, "", "", "", "", notice("bad", `Row ${row}: ${error}`)];
+  const pump = part_number ? [el("div", null, part_number), el("div.small.muted", null, curve)] : "No pumps found";
+  return [el("a", { href: link }, name), el("span.tight", null, duty), pump, head ?? "–", fixed(efficiency, 1), warnings.map((warning) => notice("warn", warning))];
+}
+
+function show(finished, fields) {
+  const { rows, notes } = finished;
+  const bad = rows.filter((row) => row.error).length;
+  const unmet = rows.filter((row) => !row.error && !row.part_number).length;
+  const download = (format, label) => el("button", {
+    onclick: () => attempt(panel, async () => {
+      fields.set("format", format);
+      fields.set("release", finished.release);
+      save(format === "xlsx" ? finished : await work(fields));
+    }),
+  }, label);
+  fill(panel,
+    el("div.row.apart", null,
+      el("h2", null, `${rows.length - bad - unmet} of ${rows.length} rows have a pump`, bad > 0 && `; ${bad} could not be used`),
+      el("span.row", null, download("xlsx", "Download xlsx"), download("csv", "Download CSV"), download("pdf", "Download datasheets"))),
+    notes.map((note) => notice("info", note)),
+    table(["Tag", "Duty", "First choice", "Head#", "Eff., %#", "Remarks"], rows.slice(0, ROWS_SHOWN).map(line)),
+    rows.length > ROWS_SHOWN && el("p.muted", null, `These are the first ${ROWS_SHOWN} rows. The downloads have them all.`),
+  ).hidden = false;
+}
+
+form.addEventListener("submit", (event) => {
+  event.preventDefault();
+  attempt(form, async () => {
+    panel.hidden = true;
+    const fields = new FormData(form, event.submitter);
+    show(await work(fields), fields);
+  });
+});
