@@ -1,0 +1,124 @@
+"""What the weights must satisfy for an answer to win: linear inequalities, and their solution.
+
+Weights are given as a mix: each free slot's size times its spread, scaled to add up to 1.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from scipy import sparse
+from scipy.optimize import Bounds, LinearConstraint, milp
+
+from services.regression.learning.contests import Contests
+from shared.engine.units import NOISE, Floats, Indices, Mask
+
+LEAST_MARGIN = 1e-6
+"""A lead below this is within the solver's tolerance, and counts as a tie."""
+_PROBES = 48
+_ROWS_AT_ONCE = 5000
+
+
+@dataclass(frozen=True)
+class Demands:
+    """An answer wins when one of its trials, a *way*, has `leads @ mix > 0` on all of its rows.
+
+    A row is one rival trial. A way that some rival matches or beats on every term is left out,
+    and so is a rival that the way beats under any weights.
+    """
+
+    leads: Floats
+    """Rows × free slots, each row scaled to a largest magnitude of 1."""
+    way: Indices
+    """Of each row, rising."""
+    contest: Indices
+    """Of each way."""
+    contests: int
+
+    @classmethod
+    def of(cls, contests: Contests, spreads: Floats) -> Self:
+        free = np.flatnonzero(spreads)
+        merits = contests.merits[:, free] / spreads[free]
+        own = np.flatnonzero(contests.own)
+        owner = contests.contest[own]
+        turn = np.arange(len(own)) - np.searchsorted(owner, owner)
+        leads, ways, owners = [merits[:0]], [own[:0]], [own[:0]]
+        for step in range(turn.max(initial=-1) + 1):
+            trial = np.full(len(contests), -1)
+            trial[owner[turn == step]] = own[turn == step]
+            rivals = np.flatnonzero(~contests.own & (trial[contests.contest] >= 0))
+            against = contests.contest[rivals]
+            lead = merits[trial[against]] - merits[rivals]
+            lead[np.abs(lead) <= NOISE * (1 + np.abs(merits[rivals]))] = 0.0
+            ahead, behind = (lead > 0).any(axis=1), (lead < 0).any(axis=1)
+            # Equal on every term, two pumps stay in today's order.
+            trial[against[~ahead & (behind | (rivals < trial[against]))]] = -1
+            kept, alive = behind & (trial[against] >= 0), np.flatnonzero(trial >= 0)
+            leads.append(lead[kept] / np.abs(lead[kept]).max(axis=1, keepdims=True, initial=0))
+            ways.append(sum(map(len, owners)) + np.searchsorted(alive, against[kept]))
+            owners.append(alive)
+        return cls(np.vstack(leads), np.hstack(ways), np.hstack(owners), len(contests))
+
+    @cached_property
+    def _first_rows(self) -> tuple[Indices, Indices]:
+        ways, rows = np.unique(self.way, return_index=True)
+        return ways, rows
+
+    def only_rows(self, rows: Mask) -> Self:
+        return type(self)(self.leads[rows], self.way[rows], self.contest, self.contests)
+
+    def way_margins(self, mix: Floats) -> Floats:
+        """Each way's lead over its closest rival; 1 if it has none."""
+        margins, (ways, rows) = np.ones(len(self.contest)), self._first_rows
+        margins[ways] = np.minimum.reduceat(self.leads @ mix, rows)
+        return margins
+
+    def margins(self, mix: Floats) -> Floats:
+        """Each contest's lead by its best way; −1 if it has none."""
+        margins = np.full(self.contests, -1.0)
+        np.maximum.at(margins, self.contest, self.way_margins(mix))
+        return margins
+
+    def winnable(self) -> Mask:
+        """For each contest by itself, whether some weights give its answer the highest score."""
+        slots = self.leads.shape[1]
+        won = np.zeros(self.contests, dtype=np.bool_)
+        won[np.delete(self.contest, self._first_rows[0])] = True
+        # Most contests are settled by trying a few mixes; the solver gets the rest.
+        for mix in np.random.default_rng(0).dirichlet(np.full(slots or 1, 0.4), _PROBES):
+            unsettled = self.only_rows(~won[self.contest[self.way]])
+            ways = unsettled._first_rows[0]
+            if not len(ways):
+                return won
+            won[self.contest[ways[unsettled.way_margins(mix)[ways] > LEAST_MARGIN]]] = True
+        rows = np.flatnonzero(~won[self.contest[self.way]])
+        cuts = np.unique(np.searchsorted(self.way[rows], self.way[rows[::_ROWS_AT_ONCE]]))
+        for chunk in np.split(rows, cuts)[1:]:
+            ways, way = np.unique(self.way[chunk], return_inverse=True)
+            won[self.contest[ways[_widest_margins(self.leads[chunk], way) > LEAST_MARGIN]]] = True
+        return won
+
+
+def _widest_margins(leads: Floats, way: Indices) -> Floats:
+    """Each way gets a mix and a margin of its own, so that one programme solves them all."""
+    (rows, slots), ways = leads.shape, int(way[-1]) + 1
+    width = slots + 1
+    columns = way[:, np.newaxis] * width + np.arange(width)
+    entries = np.column_stack([leads, -np.ones(rows)]).ravel()
+    leading = sparse.csr_array((entries, columns.ravel(), np.arange(rows + 1) * width))
+    in_mix = np.append(np.ones(slots), 0.0)
+    whole = sparse.kron(sparse.eye_array(ways), sparse.csr_array(in_mix[np.newaxis]))
+    result = milp(
+        np.tile(in_mix - 1, ways),
+        constraints=[LinearConstraint(leading, lb=0), LinearConstraint(whole, 1, 1)],
+        bounds=Bounds(np.tile(in_mix - 1, ways), 1),
+    )
+    return solution(result.x, result.message)[slots::width]
+
+
+def solution(values: Floats | None, message: str) -> Floats:
+    """Our programmes always have one, so its absence must never be read as an answer."""
+    if values is None:
+        raise ArithmeticError(f"the solver failed: {message}")
+    return values

@@ -1,0 +1,150 @@
+"""Why a case fails: exactly one cause, with its figures."""
+
+from typing import Literal
+
+import numpy as np
+from pydantic import BaseModel, Field
+
+from services.regression.learning.contests import Contests, contests_of
+from services.regression.learning.demands import Demands
+from services.regression.learning.weights import Weights
+from services.regression.replay import replay
+from shared.engine import Release
+from shared.engine.answer import Standing
+from shared.engine.ranking import Ranking, rank_one
+from shared.engine.standing import Standings
+from shared.engine.units import NOISE, Mask, figure, reported
+from shared.store.cases import CaseState
+
+Cause = Literal[
+    "not_in_catalog",
+    "other_line",
+    "not_equivalent",
+    "gate",
+    "same_product",
+    "outscored",
+    "unwinnable",
+    "unwanted_result",
+    "error",
+]
+TITLES: dict[Cause, str] = {
+    "not_in_catalog": "The part is not in the catalogue",
+    "other_line": "The part is on another product line",
+    "not_equivalent": "The part is not a listed Armstrong equivalent",
+    "gate": "A gate removed the part",
+    "same_product": "Another part number stands for the same product",
+    "outscored": "Outscored; other weights could put it first",
+    "unwinnable": "No weights could put it first",
+    "unwanted_result": "No pump should fit, and some do",
+    "error": "The case cannot be replayed",
+}
+_CAUSE_OF_CODE: dict[str, Cause] = {
+    "not_in_catalog": "not_in_catalog",
+    "product_line": "other_line",
+    "armstrong": "not_equivalent",
+    "same_product": "same_product",
+}
+_WHAT_TO_CHECK = "Check its curve data, and the verdict."
+
+
+class TermGap(BaseModel):
+    term: str
+    value: float | None = Field(description="The correct part's, before the weight")
+    first_value: float | None
+    points_behind: float | None = Field(description="Negative where the correct part is ahead")
+
+
+class Diagnosis(BaseModel):
+    case_id: str
+    cause: Cause | None = Field(description="Null when the case passes")
+    sentence: str
+    gate: str | None = None
+    standing: Standing | None = Field(None, description="Its rank, or the gate's figures")
+    first_part: str | None = None
+    points_behind: float | None = None
+    terms: list[TermGap] = Field([], description="Against the first part, the worst first")
+    beaten_by: str | None = Field(None, description="A part at least as good on every term")
+
+
+def cause_of(standing: Standing) -> Cause:
+    """For a part that is not ranked."""
+    return _CAUSE_OF_CODE.get(standing.code, "gate")
+
+
+def winnable(contests: Contests) -> Mask:
+    if not len(contests):
+        return np.zeros(0, dtype=np.bool_)
+    return Demands.of(contests, contests.spreads).winnable()
+
+
+def diagnose(release: Release, state: CaseState) -> Diagnosis:
+    """Never raises for a case that cannot be replayed: that is a cause too."""
+    [outcome] = replay(release, [state])
+    case_id, query = state.case.id, state.case.query
+    if outcome.error is not None:
+        sentence = f"It cannot be replayed: {outcome.error}."
+        return Diagnosis(case_id=case_id, cause="error", sentence=sentence)
+    first = next(iter(outcome.ranking), None)
+    if outcome.passes:
+        sentence = f"Part {first} ranks first." if first else "No pump fits, as the tester said."
+        return Diagnosis(case_id=case_id, cause=None, sentence=sentence, first_part=first)
+    ranking = rank_one(release.catalog, release.profile(query.profile), query)
+    if state.correct_part is None:
+        fit = len(ranking.order)
+        sentence = f"No pump should fit, and {fit} {'does' if fit == 1 else 'do'}."
+        return Diagnosis(
+            case_id=case_id, cause="unwanted_result", sentence=sentence, first_part=first
+        )
+    standing = Standings(release.catalog, query, ranking).of_part(state.correct_part)
+    found = Diagnosis(
+        case_id=case_id,
+        cause=cause_of(standing),
+        sentence=standing.reason,
+        standing=standing,
+        first_part=first,
+    )
+    if standing.rank is not None:
+        _compare_scores(found, release, state, ranking, ranking.order[standing.rank - 1])
+    elif found.cause == "gate":
+        found.gate = standing.code
+        by = f", by {figure(standing.miss_percent, 3)}%" if standing.miss_percent else ""
+        found.sentence = f"It fails the {standing.code} gate{by}. {standing.reason}"
+    return found
+
+
+def _compare_scores(
+    found: Diagnosis, release: Release, state: CaseState, ranking: Ranking, row: int
+) -> None:
+    profile, first = ranking.trials.profile, ranking.order[0]
+    gaps = ranking.points[:, first] - ranking.points[:, row]
+    found.points_behind = reported(gaps.sum())
+    found.terms = [
+        TermGap(
+            term=list(profile.weights)[n],
+            value=reported(ranking.values[n, row]),
+            first_value=reported(ranking.values[n, first]),
+            points_behind=reported(gaps[n]),
+        )
+        for n in np.argsort(-gaps, kind="stable").tolist()
+    ]
+    pump = int(ranking.trials.pump[row])
+    contest = contests_of(release.catalog, Weights(profile), [state.case.query], [pump])
+    if winnable(contest).any():
+        found.cause = "outscored"
+        return
+    found.cause = "unwinnable"
+    if not len(contest):
+        why = "in this Armstrong lookup its place does not depend on its score"
+    elif (rival := _dominating(contest)) is not None:
+        found.beaten_by = release.catalog.pumps[rival].part_number
+        why = f"part {found.beaten_by} is at least as good on every term"
+    else:
+        why = "however the terms are weighed, some other pump scores at least as much"
+    found.sentence += f" No weights can put it ahead: {why}. {_WHAT_TO_CHECK}"
+
+
+def _dominating(contest: Contests) -> int | None:
+    """The best-ranked pump with a trial that none of the answer's trials beats on any term."""
+    best_own = contest.merits[contest.own].max(axis=0)
+    covers = (contest.merits >= best_own - NOISE * (1 + np.abs(best_own))).all(axis=1)
+    return next(iter(contest.pump[covers & ~contest.own].tolist()), None)

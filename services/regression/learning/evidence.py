@@ -1,0 +1,78 @@
+"""The verdicts that tuning learns from: one for each duty, as contests."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from services.regression.accuracy import by_duty, in_conflict
+from services.regression.learning.contests import Contests, contest_batches
+from services.regression.learning.likelihood import Prior
+from services.regression.learning.weights import Weights
+from shared.engine import Catalog, InputError
+from shared.store.cases import CaseState
+
+SHORTLIST = 48
+_PROBES = 24
+
+
+def cases_under(profile_name: str, states: Sequence[CaseState]) -> list[CaseState]:
+    return [s for s in states if s.case.query.profile == profile_name and s.review != "withdrawn"]
+
+
+def shortlisted(batch: Contests, weights: Weights) -> Contests:
+    """Hundreds of pumps may fit a duty, and most come nowhere under any likely weights."""
+    prior = Prior.around(weights.sizes, batch.spreads)
+    probes = prior.draws(_PROBES, np.random.default_rng(0))
+    # Scaled alike, or the probe with the smallest weights would find every pump close.
+    probes /= np.maximum(batch.spreads @ probes, 1e-300)
+    return batch.shortlisted(probes, SHORTLIST)
+
+
+def answered(
+    catalog: Catalog, weights: Weights, states: Sequence[CaseState], shorten: bool
+) -> Contests:
+    """The contests of the cases whose outcome depends on weights. `position` is into `states`."""
+    answers = [catalog.find(state.correct_part or "") for state in states]
+    usable = [n for n, state in enumerate(states) if answers[n] is not None and _runs(state)]
+    queries = [states[n].case.query for n in usable]
+    batches = contest_batches(catalog, weights, queries, [answers[n] or 0 for n in usable])
+    found = Contests.joined(
+        [shortlisted(batch, weights) if shorten else batch for batch in batches], len(weights.terms)
+    )
+    found.position[:] = np.array(usable, np.intp)[found.position]
+    return found
+
+
+def _runs(state: CaseState) -> bool:
+    try:
+        state.case.query.fluid()
+    except InputError:
+        return False
+    return True
+
+
+@dataclass(frozen=True)
+class Verdicts:
+    """The duties that count, each with its cases. The first case of a duty speaks for it."""
+
+    duties: list[list[CaseState]]
+    disputed: int
+
+    @classmethod
+    def of(cls, states: Sequence[CaseState]) -> Self:
+        """Where testers disagree, QA's confirmation settles it; else the duty is left out."""
+        groups = by_duty(states).values()
+        settled = [
+            [s for s in group if s.review == "confirmed"] or group if in_conflict(group) else group
+            for group in groups
+        ]
+        counted = [group for group in settled if not in_conflict(group)]
+        # Sorted, so that the order in which cases arrived changes nothing.
+        counted.sort(key=lambda group: repr(group[0].duty))
+        return cls(counted, len(groups) - len(counted))
+
+    @property
+    def speakers(self) -> list[CaseState]:
+        return [group[0] for group in self.duties]

@@ -1,0 +1,106 @@
+"""The duties worth testing next: those on which plausible weights disagree most."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+from pydantic import BaseModel, Field
+
+from services.regression.learning.contests import Contests, contest_batches
+from services.regression.learning.evidence import Verdicts, answered, cases_under, shortlisted
+from services.regression.learning.likelihood import Posterior, Prior
+from services.regression.learning.sampling import realistic_duties
+from services.regression.learning.threads import single_threaded
+from services.regression.learning.weights import Weights
+from shared.engine import Catalog, Query, Release
+from shared.engine.units import Indices
+from shared.store.cases import CaseState, duty_key
+
+_CASES_HEEDED = 1000
+_DUTIES_TRIED = 500
+_WEIGHT_SETS = 64
+_CONTENDERS_NAMED = 3
+
+
+class Contender(BaseModel):
+    part_number: str
+    product_name: str
+    share: float = Field(description="Of the plausible weights that put it first, from 0 to 1")
+
+
+class Suggestion(BaseModel):
+    query: Query
+    why: str
+    disagreement: float = Field(description="The share of plausible weights outside the majority")
+    contenders: list[Contender]
+
+
+@single_threaded()
+def suggest_duties(
+    release: Release, profile_name: str, states: Sequence[CaseState], count: int = 5
+) -> list[Suggestion]:
+    """Up to `count` untested duties, the most telling first, in the units that testers use most.
+
+    There are fewer when the weights agree nearly everywhere. Each new case changes the list.
+    """
+    catalog, weights = release.catalog, Weights(release.profile(profile_name))
+    cases = cases_under(profile_name, states)
+    recent = cases[-_CASES_HEEDED:]
+    [(units, _)] = Counter(s.case.query.units for s in recent).most_common(1) or [("us", 0)]
+    by_line = sum(s.case.query.product_line is not None for s in recent) / max(len(recent), 1)
+    # Offset, so that these are never the duties of a simulation with a small seed.
+    seed = 2**32 + len(cases)
+    drawn = realistic_duties(
+        catalog, max(_DUTIES_TRIED, 4 * count), seed, profile_name, units, by_line
+    )
+    tested = {state.duty for state in cases}
+    queries = list({key: q for q in drawn if (key := duty_key(q)) not in tested}.values())
+    batches = contest_batches(catalog, weights, queries, None)
+    untested = Contests.joined([shortlisted(b, weights) for b in batches], len(weights.terms))
+    if not len(untested) or not untested.spreads.any():
+        return []
+
+    known = answered(catalog, weights, Verdicts.of(recent).speakers, shorten=True)
+    posterior = Posterior(Prior.around(weights.sizes, untested.spreads), known)
+    plausible = posterior.draws(_WEIGHT_SETS, np.random.default_rng(seed))
+    winners = np.column_stack([untested.winners(sizes) for sizes in plausible.T])
+    return [
+        _suggestion(catalog, queries[untested.position[n]], winners[n])
+        for n in _most_telling(winners, count)
+    ]
+
+
+def _most_telling(winners: Indices, count: int) -> list[int]:
+    """Each next duty best parts the weight sets that the earlier ones left together.
+
+    `winners` is duties × weight sets. Two duties that settle the same question are not both asked.
+    """
+    apart = (winners[:, :, np.newaxis] != winners[:, np.newaxis, :]).reshape(len(winners), -1)
+    open_questions = apart.astype(np.float32)
+    worth = np.ones(apart.shape[1], dtype=np.float32)
+    chosen: list[int] = []
+    for _ in range(min(count, int(apart.any(axis=1).sum()))):
+        chosen.append(int((open_questions @ worth).argmax()))
+        # A verdict may be a mistake, so a pair that it parts keeps some of its worth.
+        worth[apart[chosen[-1]]] *= 0.3
+        worth = np.maximum(worth / worth.max(), 1e-20)
+        open_questions[chosen[-1]] = 0
+    return chosen
+
+
+def _suggestion(catalog: Catalog, query: Query, winners: Indices) -> Suggestion:
+    contenders = [
+        Contender(
+            part_number=catalog.pumps[pump].part_number,
+            product_name=catalog.pumps[pump].product_name,
+            share=votes / len(winners),
+        )
+        for pump, votes in Counter(winners.tolist()).most_common(_CONTENDERS_NAMED)
+    ]
+    split = ", ".join(f"{c.share:.0%} choose {c.part_number}" for c in contenders)
+    return Suggestion(
+        query=query,
+        why=f"Weights that fit the verdicts so far disagree here: {split}.",
+        disagreement=1 - contenders[0].share,
+        contenders=contenders,
+    )

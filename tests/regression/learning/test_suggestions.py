@@ -1,0 +1,63 @@
+from dataclasses import replace
+from itertools import combinations
+from statistics import mean
+
+from pytest import approx
+
+from services.regression.learning.sampling import realistic_duties
+from services.regression.learning.simulation import SimulatedTester, agreement, first_choices
+from services.regression.learning.suggestions import suggest_duties
+from shared.engine import select
+from shared.store.cases import duty_key
+from tests.support.verdicts import flat, scored_on, states_of
+
+HEAD_MATCH = "head-match"
+
+
+def test_with_no_cases_it_suggests_duties_whose_contenders_really_fit(demo):
+    suggestions = suggest_duties(demo, HEAD_MATCH, [], 5)
+    assert len({duty_key(suggestion.query) for suggestion in suggestions}) == 5
+    for suggestion in suggestions:
+        answer = select(demo, suggestion.query.model_copy(update={"limit": 1000}))
+        named = {contender.part_number for contender in suggestion.contenders}
+        assert len(named) > 1
+        assert named <= {result.part_number for result in answer.results}
+        assert all(part in suggestion.why for part in named)
+
+
+def test_testers_with_different_weights_disagree_more_on_suggested_duties(demo):
+    hidden = [SimulatedTester.with_hidden_weights(demo, seed=seed).hidden for seed in range(4)]
+
+    def agreeing(duties):
+        return mean(agreement(demo.catalog, *two, duties) for two in combinations(hidden, 2))
+
+    suggested = [suggestion.query for suggestion in suggest_duties(demo, HEAD_MATCH, [], 30)]
+    assert agreeing(suggested) < agreeing(realistic_duties(demo.catalog, 200))
+
+
+def test_suggestions_follow_the_testers_units_and_skip_tested_duties(demo):
+    tester = SimulatedTester(demo.profile(HEAD_MATCH))
+    cases = tester.judge(demo, realistic_duties(demo.catalog, 20, units="si", line_share=1))
+    first = [s.query for s in suggest_duties(demo, HEAD_MATCH, states_of(cases), 20)]
+    assert {(query.units, query.product_line is None) for query in first} == {("si", False)}
+    # As many cases as before, so that the same duties are drawn.
+    second = suggest_duties(demo, HEAD_MATCH, states_of(tester.judge(demo, first)), 125)
+    assert second
+    assert not {duty_key(s.query) for s in second} & set(map(duty_key, first))
+
+
+def test_nothing_is_suggested_where_weights_cannot_matter():
+    assert suggest_duties(scored_on({"efficiency": 1}, flat("1", 100, 70)), HEAD_MATCH, [], 5) == []
+
+
+def test_a_simulated_tester_is_seeded_labelled_and_wrong_as_often_as_asked(demo):
+    tester = replace(SimulatedTester.with_hidden_weights(demo), mistake_rate=0.3)
+    cases = tester.cases(demo, 500, seed=7)
+    assert [case.id for case in cases] == [case.id for case in tester.cases(demo, 500, seed=7)]
+    assert all(case.simulated and "simulated" in case.tester for case in cases)
+    assert all((c.verdict == "yes") == (c.correct_part in (*c.shown[:1], None)) for c in cases)
+    meant = first_choices(demo.catalog, tester.hidden, [case.query for case in cases])
+    wrong = [
+        demo.catalog.find(c.correct_part or "") != m for c, m in zip(cases, meant, strict=True)
+    ]
+    assert sum(wrong) / 500 == approx(0.3, abs=0.06)
