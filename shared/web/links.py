@@ -14,7 +14,13 @@ def query_parameters(query: Query) -> str:
 
 
 def query_from(parameters: Mapping[str, str], ignoring: Collection[str]) -> Query:
-    return Query.parse({name: value for name, value in parameters.items() if name not in ignoring})
+    """The duty may be left out, since the parts are named."""
+    fields = {name: value for name, value in parameters.items() if name not in ignoring}
+    if fields.keys() & {"flow", "head", "armstrong_part"}:
+        return Query.parse(fields)
+    return Query.parse(fields | {"flow": 1, "head": 1}).model_copy(
+        update={"flow": None, "head": None}
+    )
 
 
 def parts_url(path: str, release: str, parts: Sequence[str], parameters: str) -> str:

@@ -1,0 +1,49 @@
+"""A real Chromium on the real `pumploop up`."""
+
+import os
+import shutil
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from tests.support.processes import missing
+
+QUIET = ["--disable-background-networking", "--disable-component-update", "--no-proxy-server"]
+expect.set_options(timeout=30_000)
+
+
+@pytest.fixture(scope="package")
+def browser():
+    chromium = os.environ.get("PUMPLOOP_CHROMIUM") or shutil.which("chromium")
+    if not chromium:
+        missing("needs chromium on the PATH, or PUMPLOOP_CHROMIUM")
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium, args=QUIET)
+        yield browser
+        browser.close()
+
+
+@pytest.fixture
+def stack(up, rivals_file):
+    return up("--catalog", rivals_file)
+
+
+@pytest.fixture
+def console_errors():
+    """A test that provokes errors checks them, and then clears this."""
+    return []
+
+
+@pytest.fixture
+def page(browser, stack, console_errors):
+    """Fails the test on any console error, dialog or request to another host."""
+    context = browser.new_context(base_url=stack.url, viewport={"width": 1400, "height": 1000})
+    page, requested = context.new_page(), []
+    page.on("console", lambda line: line.type == "error" and console_errors.append(line.text))
+    page.on("pageerror", lambda error: console_errors.append(str(error)))
+    page.on("dialog", lambda dialog: (console_errors.append(dialog.message), dialog.dismiss()))
+    context.on("request", lambda request: requested.append(request.url))
+    yield page
+    context.close()
+    assert console_errors == []
+    assert [url for url in requested if not url.startswith((stack.url, "data:", "blob:"))] == []

@@ -1,0 +1,92 @@
+"""From Submit NBS to an accepted flag. See RIVALS_CSV for the rankings, worked by hand."""
+
+from playwright.sync_api import expect
+
+from tests.support.browsing import begin, button, is_drawn, link, sees, submit_duty, tab_to
+from tests.support.loop import activate, propose, run_where, say
+from tests.support.pumps import DUTY, FAVOUR_EFFICIENCY
+
+
+def test_from_a_no_to_an_accepted_flag(page, stack):
+    begin(page)
+    submit_duty(page, 100, 100)
+    sees(page, "Is this the correct pump? 101")
+    assert is_drawn(page.locator("#detail img"))
+    button(page, "No").click()
+    page.get_by_label("Correct part number").fill("102")
+    button(page, "Record No").click()
+    sees(page, "the case fails")
+
+    link(page, "QA").click()
+    link(page, "1 failing").click()
+    link(page, "#1").click()
+    sees(page, "The correct part is 102")
+    assert is_drawn(page.locator("#chart img"))
+
+    link(page, "Releases").click()
+    page.get_by_label("efficiency", exact=True).fill("200")
+    button(page, "Make a candidate and preview it").click()
+    sees(page, "No case would get worse")
+    button(page, "Activate").click()
+
+    link(page, "1 ranking changed").click()
+    link(page, "#1").click()
+    sees(page, "The term that moved most is efficiency")
+    page.get_by_label("Reason for accepting").fill("As the tester asked")
+    button(page, "Accept as the baseline").click()
+    sees(page, "The ranking is the same as its baseline")
+    expect(page.locator("#history")).to_contain_text("Tester A · As the tester asked")
+    assert stack.get("/api/v1/cases")["items"][0]["baseline"] == ["102", "101", "103"]
+
+
+def test_the_same_by_keyboard_alone(page, stack):
+    def use(target, typed=""):
+        tab_to(page, target)
+        page.keyboard.press("Control+a")
+        page.keyboard.type(typed)
+        page.keyboard.press("Enter")
+
+    page.goto("/")
+    use(page.get_by_label("Your name"), "Tester B")
+    tab_to(page, page.locator("[name=head]"))
+    page.keyboard.type("100")
+    page.keyboard.press("Tab")
+    page.keyboard.type("100")
+    use(button(page, "Submit NBS"))
+    sees(page, "Is this the correct pump? 101")
+    page.keyboard.type("n102\n")
+    sees(page, "the case fails")
+
+    for name in ("QA", "1 failing", "#1", "Releases"):
+        use(link(page, name))
+    use(page.get_by_label("efficiency", exact=True), "200")
+    use(button(page, "Activate"))
+    use(link(page, "1 ranking changed"))
+    tab_to(page, page.get_by_label("Choose case 1"))
+    page.keyboard.press("Space")
+    use(page.get_by_label("Reason for accepting"), "Agreed")
+    sees(page, "No case matches")
+    assert stack.get("/api/v1/cases")["items"][0]["baseline"] == ["102", "101", "103"]
+
+
+def test_the_dashboard_shows_a_regression_by_itself_and_the_runs_compare(page, stack):
+    say(stack.http, "101")
+    before = run_where(stack.http, cases=1)["id"]
+    begin(page, "/qa")
+    sees(page, "Nothing got worse")
+    after = run_where(
+        stack.http, release=activate(stack.http, propose(stack.http, FAVOUR_EFFICIENCY))
+    )
+    sees(page, "1 case got worse")
+    page.goto(f"/qa/runs/compare?before={before}&after={after['id']}")
+    sees(page, "1 regressed")
+
+
+def test_qa_settles_a_conflict(page, stack):
+    for tester, part in (("A", "101"), ("B", "102"), ("C", "102")):
+        say(stack.http, part, DUTY, tester=tester)
+    begin(page, "/qa/conflicts")
+    button(page, "102 is right").click()
+    sees(page, "No two testers disagree")
+    reviews = {case["tester"]: case["review"] for case in stack.get("/api/v1/cases")["items"]}
+    assert reviews == {"A": "withdrawn", "B": "confirmed", "C": "unreviewed"}

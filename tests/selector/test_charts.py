@@ -1,0 +1,70 @@
+import base64
+import io
+from xml.etree import ElementTree
+
+import pytest
+from PIL import Image
+
+from services.selector.charts.chart import Chart
+from services.selector.charts.images import render
+from services.selector.charts.studio import Studio
+from shared.engine import Query
+from tests.support.loop import activate, propose
+from tests.support.pumps import DUTY, FAVOUR_EFFICIENCY, release_of, through
+
+
+def words_in(svg):
+    return [text.text for text in ElementTree.fromstring(svg).iterfind(".//{*}text")]
+
+
+def first_result(client, **query):
+    return client.post("/api/v1/selections", json=DUTY | query).json()["results"][0]
+
+
+def test_a_link_and_an_inline_chart_are_the_same_png_and_it_is_cached(client):
+    result = first_result(client, charts="inline", limit=1)
+    linked = client.get(result["chart_url"])
+    assert linked.content == base64.b64decode(result["chart_png_base64"])
+    assert Image.open(io.BytesIO(linked.content)).size == (960, 720)
+    assert "max-age" in linked.headers["cache-control"]
+    activate(client, propose(client, FAVOUR_EFFICIENCY))
+    again = client.get(result["chart_url"], headers={"If-None-Match": linked.headers["etag"]})
+    assert (again.status_code, again.content) == (304, b"")
+
+
+def test_a_selection_draws_nothing_that_it_did_not_ask_for(client, monkeypatch):
+    monkeypatch.delattr(Studio, "run")
+    assert "chart_png_base64" not in first_result(client)
+    assert first_result(client, charts="none")["chart_url"] is None
+
+
+@pytest.mark.parametrize(
+    ("parameters", "status"),
+    [
+        ({"part": "999"}, 404),
+        ({"release": "gone"}, 404),
+        ({"flow": "-1"}, 422),
+        ({"flwo": "1"}, 422),
+    ],
+)
+def test_a_bad_chart_address_is_a_clear_error(client, parameters, status):
+    response = client.get("/api/v1/chart.png", params=DUTY | {"part": "101"} | parameters)
+    assert (response.status_code, response.headers["content-type"]) == (
+        status,
+        "application/problem+json",
+    )
+
+
+@pytest.mark.parametrize("style", ["grundfos", "dst"])
+def test_a_chart_states_the_operating_point_in_the_querys_units(style):
+    query = Query(flow=22.712470704, head=30.48, units="si", chart_style=style)
+    words = words_in(render(Chart.of(release_of(through("1", 102)), query, ["1"]), "svg"))
+    assert {"Flow, m³/h", "Head, m", "No NPSHr data"} <= set(words)
+    assert any("31.09 m, 70 %" in line for line in words)
+
+
+@pytest.mark.parametrize("name", ["$$x^$$", r"$\frac$ <b>&\"", "ポンプ 50", "Щиπ"])
+def test_any_name_is_drawn_as_text(name):
+    chart = Chart.of(release_of(through(name, 102)), Query(**DUTY), [name])
+    assert name in words_in(render(chart, "svg"))
+    assert render(chart, "png").startswith(b"\x89PNG")

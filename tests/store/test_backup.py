@@ -1,0 +1,94 @@
+import json
+import zipfile
+
+import pytest
+
+from services.regression.runner import Runner
+from shared.backend import open_store
+from shared.engine import InputError
+from shared.engine.errors import UnavailableError
+from shared.settings import Settings
+from shared.store.backup import back_up, restore
+from shared.store.base import all_documents
+from tests.support.loop import activate, propose, say
+from tests.support.processes import pumploop
+from tests.support.pumps import FAVOUR_EFFICIENCY
+
+
+def everything(store):
+    return (
+        list(store.entries_after(0)),
+        {
+            name: [(d.id, d.body) for d in all_documents(store, name)]
+            for name in store.collections()
+        },
+        {name: store.get_blob(name) for name in store.blob_names()},
+    )
+
+
+@pytest.fixture
+def backup(client, backend, tmp_path):
+    say(client, "101", note="Ünïcode \u2028 and\nlines")
+    activate(client, propose(client, FAVOUR_EFFICIENCY))
+    Runner(backend).work()
+    backend.keys.create("someone", "qa")
+    backend.store.put_blob("large", bytes(range(256)) * 8000)
+    back_up(backend.store, tmp_path / "backup.zip")
+    return tmp_path / "backup.zip"
+
+
+@pytest.fixture
+def empty(tmp_path):
+    store = open_store(Settings(data_dir=tmp_path / "empty"))
+    yield store
+    store.close()
+
+
+def test_everything_moves_to_firestore_and_back(backup, backend, empty, request, tmp_path):
+    request.getfixturevalue("use_firestore")
+    assert "with 1 cases" in pumploop("restore", backup).stderr
+    assert pumploop("backup", tmp_path / "again.zip").returncode == 0
+    restore(empty, tmp_path / "again.zip")
+    assert everything(empty) == everything(backend.store)
+
+
+def test_a_store_that_holds_data_is_never_restored_over(backup, backend):
+    with pytest.raises(InputError, match="already holds data"):
+        restore(backend.store, backup)
+
+
+def test_a_restore_that_was_cut_off_can_be_finished(backup, backend, empty, monkeypatch):
+    def away(_):
+        raise UnavailableError("away")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(empty, "append", away)
+        with pytest.raises(UnavailableError):
+            restore(empty, backup)
+    assert empty.newest("activations", 1) == []
+    restore(empty, backup)
+    assert everything(empty) == everything(backend.store)
+
+
+@pytest.mark.parametrize(
+    ("member", "change", "message"),
+    [
+        ("manifest.json", lambda old: json.dumps({"format": 99}), "format 99"),
+        ("manifest.json", lambda old: "[]", "not a whole"),
+        ("journal.jsonl", lambda old: "", "not a whole"),
+        ("documents.jsonl", lambda old: old[:-9], "not a whole"),
+    ],
+)
+def test_a_newer_or_damaged_backup_changes_nothing(backup, empty, member, change, message):
+    before, damaged = everything(empty), backup.with_name("damaged.zip")
+    with zipfile.ZipFile(backup) as source, zipfile.ZipFile(damaged, "w") as copy:
+        for name in source.namelist():
+            copy.writestr(name, change(source.read(name)) if name == member else source.read(name))
+    with pytest.raises(InputError, match=message):
+        restore(empty, damaged)
+    assert everything(empty) == before
+
+
+def test_a_mistyped_data_folder_is_not_backed_up_as_an_empty_one(tmp_path):
+    result = pumploop("backup", tmp_path / "backup.zip", "--data-dir", tmp_path / "typo")
+    assert (result.returncode, list(tmp_path.iterdir())) == (2, [])
