@@ -1,4 +1,4 @@
-"""`pumploop up`, `init`, `serve` and `worker`."""
+"""`pumploop up`, `demo`, `init`, `serve` and `worker`."""
 
 import logging
 import time
@@ -46,6 +46,26 @@ def up_command(
 
     settings = Settings.load(data_dir=data_dir)
     run_stack(settings, host, port, lambda backend: first_release(backend, catalogs or [], reading))
+
+
+@app.command("demo")
+def demo_command(
+    port: Port = 8000,
+    data_dir: Annotated[Path, Option(metavar="DIR", help="Its own data folder.")] = Path(
+        "pumploop-demo"
+    ),
+) -> None:
+    """Run everything with simulated testers and a few runs, apart from your real data."""
+    from services.cli.demo import fill_demo
+    from services.cli.stack import run_stack
+    from shared.settings import Settings
+
+    # Whatever the environment says, simulated cases reach no real store, queue or channel.
+    apart = {"store": "sqlite", "broker_url": None, "webhook_url": None, "sign_in": False}
+    say("The demo's testers are simulated, and its pumps are modelled. The dashboard is at /qa.")
+    run_stack(
+        Settings.load(data_dir=data_dir).model_copy(update=apart), "127.0.0.1", port, fill_demo
+    )
 
 
 @app.command("init")

@@ -1,5 +1,6 @@
 """Long work that someone asked for and watches: tuning, and sorting failures by cause."""
 
+import json
 from datetime import datetime
 from typing import Literal
 
@@ -109,5 +110,7 @@ class JobLog:
     def save_report(self, job: JobRecord, report: BaseModel) -> None:
         self._store.put_blob(job.blob, report.model_dump_json().encode())
 
-    def report(self, job: JobRecord) -> bytes | None:
-        return self._store.get_blob(job.blob) if job.status == "done" else None
+    def report(self, job: JobRecord) -> object:
+        """As plain JSON data; None until the job is done."""
+        stored = self._store.get_blob(job.blob) if job.status == "done" else None
+        return json.loads(stored) if stored else None

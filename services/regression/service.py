@@ -1,6 +1,7 @@
 """Wires the regression service's web app together."""
 
 from services.regression.board import Boards
+from services.regression.dashboard.learning_pages import learning_pages_router
 from services.regression.dashboard.pages import (
     Dashboard,
     case_pages_router,
@@ -8,6 +9,10 @@ from services.regression.dashboard.pages import (
     run_pages_router,
 )
 from services.regression.dashboard.release_pages import release_pages_router
+from services.regression.imports_api import UPLOAD_PATHS, imports_router
+from services.regression.jobs import JobLog
+from services.regression.learning_api import jobs_router, suggestions_router
+from services.regression.metrics import LoopMetrics
 from services.regression.outcomes_api import outcomes_router
 from services.regression.preview import Previews
 from services.regression.releases_api import releases_router
@@ -27,19 +32,28 @@ def regression_service(backend: Backend) -> Service:
 
     runs = RunLog(backend.store)
     boards = Boards(backend, runs)
+    jobs = JobLog(backend.store)
     previews = Previews(backend, runs)
     dashboard = Dashboard(backend, runs, boards)
     for_qa = [
         runs_router(runs, backend.queue),
         reviews_router(backend, boards),
         releases_router(backend, previews),
+        imports_router(backend.releases),
+        jobs_router(backend, jobs),
         overview_router(dashboard),
+        learning_pages_router(dashboard, jobs),
         case_pages_router(dashboard),
         run_pages_router(dashboard),
         release_pages_router(dashboard, previews),
     ]
     return Service(
         "regression",
-        routers={"tester": [outcomes_router(backend, runs)], "qa": for_qa},
+        routers={
+            "tester": [outcomes_router(backend, runs), suggestions_router(backend)],
+            "qa": for_qa,
+        },
         checks={"store": backend.releases.active_id, "worker": has_a_worker},
+        uploads=UPLOAD_PATHS,
+        collectors=[LoopMetrics(boards)],
     )

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from celery.signals import setup_logging, worker_ready
 
+from services.regression.job_runner import JobRunner
 from services.regression.runner import Runner
 from shared.backend import Backend
 from shared.engine.errors import UnavailableError
@@ -20,13 +21,14 @@ _log = logging.getLogger(__name__)
 
 def run_worker(backend: Backend, heartbeat_file: Path | None = None) -> None:
     """Work until stopped. One task at a time and no forks; for more, start more workers."""
-    queue, runner = backend.queue, Runner(backend)
+    queue, runner, jobs = backend.queue, Runner(backend), JobRunner(backend)
 
     @queue.celery.task(name=REPLAY_TASK)
     def replay(caused_by: str | None = None) -> None:
         with _task(caused_by):
             if caused_by:
                 _log.info("Woken by a request")
+            jobs.start()
             runner.work()
 
     @queue.celery.task(name=PART_TASK)

@@ -12,6 +12,7 @@ from shared.engine.catalog import Catalog
 from shared.engine.errors import ConflictError, NotFoundError, UnavailableError
 from shared.engine.profile import Profile
 from shared.engine.release import Release
+from shared.profiles import builtin_profiles
 from shared.store.base import Store, numbered
 from shared.store.records import now
 
@@ -72,6 +73,13 @@ class Releases:
         with contextlib.suppress(ConflictError):
             self._store.put("releases", release.id, record.model_dump_json())
         return self.record(release.id)
+
+    def with_catalog(self, catalog: Catalog) -> Release:
+        """The active release's profiles, and any built-in one that it lacks, on this catalogue."""
+        active = self.active_id()
+        return Release(
+            catalog, [*builtin_profiles(), *(self.record(active).profiles if active else ())]
+        )
 
     def record(self, release_id: str) -> ReleaseRecord:
         document = self._store.get("releases", release_id) if len(release_id) < 100 else None

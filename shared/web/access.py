@@ -21,7 +21,7 @@ from shared.store.keys import ROLES, Key, Role
 from shared.web.problems import problem, wants_a_page
 
 SESSION_COOKIE = "pumploop_session"
-_OPEN_PATHS = {"/healthz", "/readyz", "/sign-in", "/docs", "/openapi.json"}
+_OPEN_PATHS = {"/healthz", "/readyz", "/sign-in", "/docs", "/openapi.json", "/favicon.ico"}
 _SAFE_METHODS = {"GET", "HEAD", "OPTIONS"}
 _BEARER = HTTPBearer(auto_error=False, description="A key from `pumploop key create`")
 

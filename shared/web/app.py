@@ -8,6 +8,7 @@ from importlib.resources import files
 
 from fastapi import APIRouter, FastAPI, Request, Response
 from fastapi.middleware.cors import CORSMiddleware
+from fastapi.responses import RedirectResponse
 from fastapi.staticfiles import StaticFiles
 from prometheus_client import CollectorRegistry
 from prometheus_client.registry import Collector
@@ -91,6 +92,11 @@ def _serve_files(app: FastAPI, services: Sequence[Service]) -> None:
     ).items():
         app.mount(f"/static/{name}", StaticFiles(directory=str(files(package) / "static")))
     pages = Pages()
+
+    @app.get("/favicon.ico", include_in_schema=False)
+    async def icon() -> Response:
+        """A browser asks for this when it opens a chart by itself."""
+        return RedirectResponse("/static/shared/icon.svg", 301)
 
     @app.get("/docs", include_in_schema=False)
     def api_page(request: Request) -> Response:

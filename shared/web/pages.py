@@ -1,5 +1,6 @@
 """Render pages from templates. Every value is escaped unless a template says otherwise."""
 
+import json
 from datetime import datetime
 from typing import Any
 from urllib.parse import urlencode
@@ -61,6 +62,7 @@ class Pages:
             "fixed": _fixed,
             "percent": _percent,
             "when": _when,
+            "json": json.dumps,
             "counted": _count,
         }
         self._environment.globals |= {"link": _link, "size": ROWS_A_PAGE}

@@ -4,6 +4,7 @@ import { get, post } from "../shared/http.js";
 import { attempt } from "../shared/page.js";
 import { fillForm, form, markErrors, readForm } from "./duty-form.js";
 import { showResults } from "./results.js";
+import { offerSuggestions } from "./suggestions.js";
 import { askAbout, sayNo } from "./verdict.js";
 
 let answer = null;
@@ -48,6 +49,11 @@ form.addEventListener("submit", (event) => {
   select(asked);
 });
 addEventListener("popstate", followUrl);
+offerSuggestions((search) => {
+  history.pushState(null, "", search);
+  followUrl();
+  scrollTo(0, 0);
+});
 
 byId("why-not").addEventListener("submit", (event) => {
   event.preventDefault();

@@ -12,6 +12,7 @@ from services.regression.comparison import compare_runs
 from services.regression.dashboard import case_story
 from services.regression.dashboard.case_map import case_map
 from services.regression.dashboard.trends import trend
+from services.regression.learning.diagnosis import TITLES, diagnose
 from services.regression.run_log import RunLog
 from shared.backend import Backend
 from shared.engine.units import SYSTEMS, UnitSystem
@@ -115,7 +116,8 @@ def case_pages_router(dashboard: Dashboard) -> APIRouter:
             before=before,
             after=after,
             moved=moved,
-            why=expected and case_story.standing(releases, release.id, query, expected),
+            diagnosis=diagnose(release, state),
+            causes=TITLES,
             charted=charted,
             chart_url=can_draw and parts_url("chart.svg", release.id, charted, parameters),
             parameters=parameters,

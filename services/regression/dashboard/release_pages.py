@@ -1,19 +1,24 @@
-"""The dashboard's pages on releases."""
+"""The dashboard's pages on releases, and on importing one."""
 
 from fastapi import APIRouter, Request, Response
 
 from services.regression.dashboard.pages import Dashboard
 from services.regression.dashboard.profile_edits import profile_edits
 from services.regression.preview import Previews
+from shared.catalog import compare_catalogs
 from shared.engine.query import DEFAULT_PROFILE
 from shared.web.paging import PageNumber, one_page
 
 
 def release_pages_router(dashboard: Dashboard, previews: Previews) -> APIRouter:
-    router = APIRouter(prefix="/qa/releases", include_in_schema=False)
+    router = APIRouter(prefix="/qa", include_in_schema=False)
     releases, cases = dashboard.backend.releases, dashboard.backend.cases
 
-    @router.get("")
+    @router.get("/import")
+    def import_page(request: Request) -> Response:
+        return dashboard.render(request, "import.html", pulse=dashboard.boards.pulse())
+
+    @router.get("/releases")
     def release_list(request: Request, profile: str = DEFAULT_PROFILE) -> Response:
         pulse = dashboard.boards.pulse()
         active = releases.get(pulse.active_release) if pulse.active_release else None
@@ -27,7 +32,7 @@ def release_pages_router(dashboard: Dashboard, previews: Previews) -> APIRouter:
             profile=active and active.profile(profile),
         )
 
-    @router.get("/{release_id}")
+    @router.get("/releases/{release_id}")
     def release_page(request: Request, release_id: str, page: PageNumber = 1) -> Response:
         pulse, record = dashboard.boards.pulse(), releases.record(release_id)
         against_active: dict[str, object] = {"preview": None}
@@ -37,7 +42,8 @@ def release_pages_router(dashboard: Dashboard, previews: Previews) -> APIRouter:
             against_active = {
                 "preview": preview,
                 "edits": list(profile_edits(old.profiles, new.profiles)),
-                "catalog_change": None,
+                "catalog_change": old.catalog.id != new.catalog.id
+                and compare_catalogs(old.catalog, new.catalog),
                 "moved": [(o, cases.known(o.case_id)) for o in one_page(preview.moved, page)],
             }
         return dashboard.render(

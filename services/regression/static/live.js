@@ -40,6 +40,8 @@ document.addEventListener("pumploop:changed", () => {
   wakeUp();
 });
 
+document.querySelector("form[data-on-arrival]")?.requestSubmit();
+
 for (;;) {
   await Promise.race([pause(POLL_MILLISECONDS), new Promise((resolve) => (wakeUp = resolve))]);
   if (document.hidden) continue;

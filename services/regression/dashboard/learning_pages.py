@@ -1,0 +1,43 @@
+"""The dashboard's pages on causes and tuning."""
+
+from fastapi import APIRouter, Request, Response
+
+from services.regression.dashboard.pages import Dashboard
+from services.regression.jobs import JobLog
+from services.regression.learning_api import diagnosis_of, tuning_of
+
+
+def learning_pages_router(dashboard: Dashboard, jobs: JobLog) -> APIRouter:
+    router, backend = APIRouter(prefix="/qa", include_in_schema=False), dashboard.backend
+
+    @router.get("/causes")
+    def causes(request: Request) -> Response:
+        pulse, recent = dashboard.boards.pulse(), jobs.newest("diagnosis")
+        done = next((job for job in recent if job.status == "done"), None)
+        now = (pulse.active_release, pulse.sequence)
+        return dashboard.render(
+            request,
+            "causes.html",
+            pulse=pulse,
+            job=recent[0] if recent else None,
+            done=done and diagnosis_of(jobs, done),
+            is_current=done is not None and (done.release, done.sequence) == now,
+            case=backend.cases.known,
+        )
+
+    @router.get("/tuning")
+    def tuning(request: Request, job: str | None = None) -> Response:
+        pulse, recent = dashboard.boards.pulse(), jobs.newest("tuning")
+        shown = jobs.get("tuning", job) if job else next(iter(recent), None)
+        active = pulse.active_release
+        return dashboard.render(
+            request,
+            "tuning.html",
+            pulse=pulse,
+            profiles=backend.releases.named(active).profiles if active else {},
+            recent=recent,
+            job=shown and tuning_of(jobs, shown),
+            case=backend.cases.known,
+        )
+
+    return router
