@@ -7,9 +7,9 @@ from typing import Annotated
 from typer import Argument, Option, Typer
 
 from services.cli import options
+from services.cli.answer_text import show_answer
 from services.cli.options import given, reads_files
 from services.cli.output import say, show, write_file
-from services.cli.select import show_answer
 from services.cli.sources import working_release
 from shared.engine import InputError, Query
 from shared.tables import ReadOptions

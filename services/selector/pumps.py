@@ -20,6 +20,7 @@ class CatalogSummary(BaseModel):
     curves: int
     modelled: bool
     product_lines: list[str]
+    pump_types: list[str]
     profiles: dict[str, str]
 
 
@@ -58,6 +59,7 @@ def pumps_router(releases: Releases) -> APIRouter:
             curves=catalog.curve_count,
             modelled=catalog.modelled,
             product_lines=catalog.product_lines,
+            pump_types=catalog.pump_types,
             profiles={name: profile.description for name, profile in release.profiles.items()},
         )
 

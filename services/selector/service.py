@@ -2,6 +2,7 @@
 
 from services.selector.charts.api import charts_router
 from services.selector.charts.studio import Studio
+from services.selector.curves import curves_router
 from services.selector.pages import pages_router
 from services.selector.pumps import pumps_router
 from services.selector.selections import selections_router
@@ -16,6 +17,7 @@ def selector_service(backend: Backend) -> Service:
         selections_router(releases, studio),
         charts_router(releases, studio),
         pumps_router(releases),
+        curves_router(releases),
     ]
     return Service(
         "selector",

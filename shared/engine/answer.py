@@ -1,21 +1,24 @@
 """The answer to a query, in the query's units."""
 
+from typing import Literal
+
 from pydantic import BaseModel, Field
 
+from shared.engine.details import (
+    Derating,
+    Energy,
+    GateState,
+    Motor,
+    Regions,
+    Speed,
+    SystemMatch,
+    Trim,
+)
 from shared.engine.pump_data import Point, SelectedPump
 from shared.engine.query import Query
 from shared.engine.units import UnitSystem
 
 NO_PUMPS = "No pumps found"
-
-
-class Derating(BaseModel):
-    """The factors that viscosity puts on the water curve."""
-
-    parameter: float | None = Field(description="B")
-    flow: float | None
-    head: float | None
-    efficiency: float | None
 
 
 class Result(BaseModel):
@@ -25,13 +28,24 @@ class Result(BaseModel):
     part_number: str
     product_name: str
     score: float | None
+    category: str | None = Field(None, description="Where the profile has categories")
     score_terms: dict[str, float] = Field(description="Points by term; they add up to the score")
     term_values: dict[str, float] = Field(description="Each term before its weight")
-    operating_point: Point | None
+    operating_point: Point | None = Field(description="Of one pump")
+    flow_shift_percent: float | None = Field(description="How far a flow search left the duty flow")
+    at_duty_flow: Point | None = Field(description="Where a flow search left it")
     head_margin_percent: float | None
     bep_flow_percent: float | None
+    npsh_ratio: float | None = Field(description="NPSHa / NPSHr")
     derating: Derating | None
-    pump: SelectedPump
+    gates: list[GateState]
+    trim: Trim | None = Field(description="Where the catalogue gives a diameter")
+    speed: Speed | None
+    regions: Regions | None
+    system: SystemMatch | None = Field(None, description="With a static head or several pumps")
+    motor: Motor | None
+    energy: Energy | None
+    pump: SelectedPump = Field(description="With the curve to order, trimmed or at its speed")
     same_product_parts: list[str] = Field(description="Lower part numbers that also fit")
     warnings: list[str]
     chart_url: str | None = None
@@ -44,7 +58,8 @@ class Standing(BaseModel):
     part_number: str
     product_name: str | None = None
     code: str = Field(
-        description="ranked, same_product, product_line, armstrong, not_in_catalog, or a gate"
+        description="ranked, same_product, product_line, pump_type, armstrong, not_in_catalog, "
+        "or a gate"
     )
     reason: str
     rank: int | None = None
@@ -53,7 +68,17 @@ class Standing(BaseModel):
     limit: float | None = None
     unit: str | None = None
     miss_percent: float | None = None
+    advice: str | None = None
     close_matches: list[str] = []
+
+
+class Exclusion(BaseModel):
+    """How many parts one filter or gate kept out. Each is counted once, under the first."""
+
+    code: str
+    title: str
+    count: int
+    advice: str
 
 
 class FluidData(BaseModel):
@@ -61,17 +86,31 @@ class FluidData(BaseModel):
     temperature: float | None
     density_kg_m3: float | None
     viscosity_cst: float | None
+    vapour_pressure: float | None = Field(description="psi or kPa, absolute")
 
 
 class SuctionData(BaseModel):
-    """NPSHa = atmosphere + static − vapour − friction, as heads."""
+    """NPSHa = atmosphere + tank + static − vapour − friction, as heads; null if NPSHa was given."""
 
     npsha: float | None
     assumed: bool
     atmosphere: float | None
+    tank: float | None
     static: float | None
     vapour: float | None
     friction: float | None
+
+
+class SystemData(BaseModel):
+    """The pumps installed, and each duty pump's share of the duty."""
+
+    static_head: float | None
+    arrangement: Literal["single", "parallel", "series"]
+    duty_pumps: int
+    standby_pumps: int
+    installed_pumps: int
+    pump_flow: float | None
+    pump_head: float | None
 
 
 class Answer(BaseModel):
@@ -84,8 +123,15 @@ class Answer(BaseModel):
     warnings: list[str]
     fluid: FluidData
     suction: SuctionData
+    system: SystemData | None
+    score_out_of: float | None = Field(description="Where the profile has a perfect score")
     matches: int = Field(description="How many products fit, before the limit")
     results: list[Result]
-    near_misses: list[Standing] = Field(description="The closest pumps, when none fits")
+    near_misses: list[Standing] = Field(
+        description="Those that fail a gate only narrowly; when no pump fits, the closest"
+    )
+    exclusions: list[Exclusion] | None = Field(
+        description="With `explain`, when no pump fits, or where the profile names near misses"
+    )
     rejected: list[Standing] | None = Field(description="With `explain`")
     explanation: Standing | None = Field(description="With `explain_part`")

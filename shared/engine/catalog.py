@@ -60,6 +60,11 @@ class Catalog:
         return [spellings[key] for key in sorted(spellings)]
 
     @cached_property
+    def pump_types(self) -> list[str]:
+        spellings = {name_key(p.pump_type): p.pump_type for p in self.pumps if p.pump_type}
+        return [spellings[key] for key in sorted(spellings)]
+
+    @cached_property
     def modelled(self) -> bool:
         return any(pump.modelled for pump in self.pumps)
 

@@ -1,61 +1,104 @@
 """Queries as SI arrays, so that one duty and ten thousand take the same path."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Hashable, Sequence
+from operator import itemgetter
 from typing import Self
 
 import numpy as np
 
-from shared.engine.fluid import Fluid
 from shared.engine.packed import Packed
 from shared.engine.profile import Profile
 from shared.engine.pump import name_key
-from shared.engine.query import Query
-from shared.engine.suction import SuctionHeads, open_tank
+from shared.engine.query import GROUPS, Query
+from shared.engine.suction import SuctionHeads, from_tank
 from shared.engine.units import Floats, Indices, Mask
 
-ANY_LINE = -1
-_ABSENT_LINE = -2
+_ANY = -1
+_ABSENT = -2
+_conditions_of = itemgetter(
+    *("units", "product_line", "pump_type", "duty_pumps", "arrangement"),
+    *(*GROUPS["Liquid"], *GROUPS["Suction"]),
+)
 
 
-@dataclass(frozen=True)
 class Duties:
-    """One element a query."""
+    """One element a query. Flow and head are each pump's share of the duty."""
 
-    flow: Floats
-    head: Floats
-    density: Floats
-    viscosity: Floats
-    npsha: Floats
-    glycol: Mask
-    line: Indices
+    def __init__(self, queries: Sequence[Query], rows: list[tuple[float, ...]]) -> None:
+        self.queries = queries
+        columns = np.array(rows, dtype=np.float64).reshape(-1, 10).T
+        self.flow: Floats = columns[0]
+        self.head: Floats = columns[1]
+        self.density: Floats = columns[2]
+        self.viscosity: Floats = columns[3]
+        self.npsha: Floats = columns[4]
+        flags = columns[5:8] > 0
+        self.npsha_given: Mask = flags[0]
+        self.glycol: Mask = flags[1]
+        self.derated: Mask = flags[2]
+        self._line, self._pump_type = columns[8], columns[9]
+        self.any_npsha_given = any(row[5] for row in rows)
+        self.any_derated = any(row[7] for row in rows)
+        self.any_filter = any(row[8:] != (_ANY, _ANY) for row in rows)
+
+    def __len__(self) -> int:
+        return len(self.queries)
 
     @classmethod
     def of(cls, queries: Sequence[Query], packed: Packed, profile: Profile) -> Self:
+        known: dict[Hashable, tuple[float, ...]] = {}
         rows = []
         for query in queries:
-            fluid, system = query.fluid(), query.system
+            key = _conditions_of(vars(query))
+            if key not in known:
+                known[key] = _conditions(query, packed, profile)
+            row = known[key]
             rows.append(
-                (
-                    system.flow.to_si(query.flow or np.nan),
-                    system.head.to_si(query.head or np.nan),
-                    fluid.density,
-                    fluid.viscosity,
-                    suction_heads(fluid, profile).available,
-                    fluid.kind == "glycol",
-                    line_number(query, packed),
-                )
+                (row[0] * (query.flow or np.nan), row[1] * (query.head or np.nan), *row[2:])
             )
-        flow, head, density, viscosity, npsha, glycol, line = np.array(rows).T
-        return cls(flow, head, density, viscosity, npsha, glycol > 0, line.astype(np.intp))
+        return cls(queries, rows)
+
+    def on_line(self, packed: Packed, duty: Indices | int, curve: Indices) -> Mask:
+        """Whether each curve is on the product line that its duty asks for."""
+        return np.asarray((self._line[duty] == _ANY) | (self._line[duty] == packed.line[curve]))
+
+    def of_type(self, packed: Packed, duty: Indices | int, curve: Indices) -> Mask:
+        wanted = self._pump_type[duty]
+        return np.asarray((wanted == _ANY) | (wanted == packed.pump_type[curve]))
+
+    def wants(self, packed: Packed, duty: Indices | int, curve: Indices) -> Mask:
+        return self.on_line(packed, duty, curve) & self.of_type(packed, duty, curve)
 
 
-def suction_heads(fluid: Fluid, profile: Profile) -> SuctionHeads:
-    return open_tank(fluid, profile.suction.static_head_m, profile.suction.friction_head_m)
+def _conditions(query: Query, packed: Packed, profile: Profile) -> tuple[float, ...]:
+    """A row of `Duties` for one unit of flow and of head."""
+    fluid, (in_parallel, in_series) = query.fluid(), query.sharing
+    return (
+        query.system.flow.size / in_parallel,
+        query.system.head.size / in_series,
+        fluid.density,
+        fluid.viscosity,
+        query.si("npsha") or suction_heads(query, profile).available,
+        query.describes_suction,
+        fluid.kind == "glycol",
+        fluid.derates,
+        _number(query.product_line, packed.line_numbers),
+        _number(query.pump_type, packed.type_numbers),
+    )
 
 
-def line_number(query: Query, packed: Packed) -> int:
+def suction_heads(query: Query, profile: Profile) -> SuctionHeads:
+    """The query's suction side, with the profile's where it says nothing."""
+    static, friction = query.si("suction_head"), query.si("suction_friction")
+    return from_tank(
+        query.fluid(),
+        profile.suction.static_head_m if static is None else static,
+        profile.suction.friction_head_m if friction is None else friction,
+        query.si("elevation") or 0.0,
+        query.si("tank_pressure") or 0.0,
+    )
+
+
+def _number(name: str | None, numbers: dict[str, int]) -> int:
     """The whole name must match, so that NBS never finds NBSE."""
-    if query.product_line is None:
-        return ANY_LINE
-    return packed.line_numbers.get(name_key(query.product_line), _ABSENT_LINE)
+    return _ANY if name is None else numbers.get(name_key(name), _ABSENT)

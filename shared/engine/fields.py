@@ -32,6 +32,7 @@ Name = Annotated[
     StringConstraints(strip_whitespace=True, min_length=1, max_length=200),
     BeforeValidator(_digits_as_text),
 ]
-OptionalName = Annotated[Name | None, BeforeValidator(_blank_as_none)]
+BLANK_IS_NONE = BeforeValidator(_blank_as_none)
+OptionalName = Annotated[Name | None, BLANK_IS_NONE]
 Remark = Annotated[str, StringConstraints(strip_whitespace=True, max_length=2000)]
 Reason = Annotated[Remark, Field(min_length=1)]

@@ -29,12 +29,20 @@ _MOLAR_MASS = {"propylene": 76.09, "ethylene": 62.07, "water": 18.015}
 class Fluid:
     """A liquid at its working temperature: kg/m³, m²/s (kinematic) and Pa."""
 
-    kind: Literal["water", "glycol"]
+    kind: Literal["water", "glycol", "other"]
     name: str
     temperature: float
     density: float
     viscosity: float
     vapour_pressure: float
+    derates: bool = False
+    """Its viscosity lowers a pump's curve. Plain water's never does."""
+
+
+# What `chemicals` gives at 20 °C. Importing it would cost a default query a quarter of a second.
+_TEST_WATER = Fluid(
+    "water", "water", TEST_TEMPERATURE, 998.2060924679472, 1.00339685580028e-06, 2339.214766776897
+)
 
 
 def hydraulic_power(density: Number | float, flow: Number, head: Number) -> Number:
@@ -53,6 +61,8 @@ def water(temperature: float = TEST_TEMPERATURE, shown_in: Unit = CELSIUS) -> Fl
     >>> round(water(20.0).density, 1)
     998.2
     """
+    if temperature == TEST_TEMPERATURE:
+        return _TEST_WATER
     from chemicals.iapws import Psat_IAPWS, iapws97_region1_rho
     from chemicals.viscosity import mu_IAPWS
 
@@ -98,7 +108,42 @@ def glycol_mixture(
     # Below 0 °C this overstates the vapour pressure by under 0.07 m of head, on the safe side.
     vapour_pressure = water_share * water(max(celsius, 0.0)).vapour_pressure
     viscosity = mixture.viscosity(celsius) / density
-    return Fluid("glycol", name, temperature, density, viscosity, vapour_pressure)
+    return Fluid("glycol", name, temperature, density, viscosity, vapour_pressure, derates=True)
+
+
+def other_liquid(
+    specific_gravity: float | None,
+    viscosity: float | None,
+    vapour_pressure: float | None,
+    temperature: float,
+    shown_in: Unit = CELSIUS,
+) -> Fluid:
+    """A liquid by its properties. One that is not given is water's at that temperature.
+
+    >>> round(other_liquid(0.85, 120e-6, 500.0, 150.0).density, 1)
+    848.5
+    """
+    if temperature < -_KELVIN:
+        raise InputError("is below absolute zero", field="temperature")
+    whole = None not in (specific_gravity, viscosity, vapour_pressure)
+    try:
+        like = _TEST_WATER if whole else water(temperature, shown_in)
+    except InputError as error:
+        raise InputError(
+            f"{error.fields[0].message}. Give specific_gravity, viscosity_cst and "
+            "vapour_pressure, so that none is taken from water",
+            field="temperature",
+        ) from None
+    density = specific_gravity * _TEST_WATER.density if specific_gravity else like.density
+    return Fluid(
+        "other",
+        f"liquid of specific gravity {density / _TEST_WATER.density:.3g}",
+        temperature,
+        density,
+        viscosity or like.viscosity,
+        like.vapour_pressure if vapour_pressure is None else vapour_pressure,
+        derates=viscosity is not None,
+    )
 
 
 def _mass_fraction(glycol: Glycol, by_volume: float) -> float:

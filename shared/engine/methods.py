@@ -1,49 +1,130 @@
 """Methods. Each supplies only the first step of the pipeline: which curves to try."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from pydantic import ValidationError
 
-from shared.engine.duties import ANY_LINE, Duties
+from shared.engine.bands import FlowBands
+from shared.engine.duties import Duties
 from shared.engine.errors import InputError, did_you_mean
 from shared.engine.gates import GATES
 from shared.engine.packed import Packed
 from shared.engine.profile import Profile
+from shared.engine.shapes import Shapes
+from shared.engine.sizing import (
+    SpeedRange,
+    at_duty,
+    smallest_cut,
+    sped_to_target,
+    speed_range,
+    trimmed_to_duty,
+)
 from shared.engine.terms import TERMS
 from shared.engine.trials import Trials
-from shared.engine.units import NOISE, Indices, Mask
+from shared.engine.units import NOISE, Floats, Indices, Mask
 
 
 @dataclass(frozen=True)
 class Method:
-    """`screen` is a cheap duties × curves mask that may drop only what the gates would drop.
+    """`screen` lists curves for each duty, and may drop only what the gates would drop.
 
     `trials` turns (duty, curve) pairs into the ways that the pump could be supplied.
     """
 
-    screen: Callable[[Packed, Profile, Duties], Mask]
+    screen: Callable[[Packed, Profile, Duties], list[Any]]
     trials: Callable[[Packed, Profile, Duties, Indices, Indices], Trials]
+    batch_cells: int
+    """Duties × curves to rank at once; `benchmarks/ranking.py --batches` compares sizes."""
+    gates: tuple[str, ...] = ()
 
 
-def _may_reach_the_duty(packed: Packed, profile: Profile, duties: Duties) -> Mask:
-    """Viscosity only lowers QMax and head, so both tests hold for every liquid."""
-    least_head = duties.head * profile.gates.get("min_head", 0.0)
-    slack = 1 - 2 * NOISE
-    enough_flow: Mask = packed.q_max >= slack * duties.flow[:, np.newaxis]
-    enough_head: Mask = packed.peak_head >= slack * least_head[:, np.newaxis]
-    return enough_flow & enough_head
+def _near_the_duty(packed: Packed, profile: Profile, duties: Duties) -> list[Any]:
+    bands = packed.derived(FlowBands, profile.interpolation, profile.assumed_rpm)
+    least, most = profile.gates.get("min_head", 0.0), profile.gates.get("max_head", np.inf)
+    columns = (duties.flow, duties.head, duties.viscosity, duties.derated)
+    return [
+        bands.near(flow, least * head, most * head, viscosity if derated else None)
+        for flow, head, viscosity, derated in zip(*(c.tolist() for c in columns), strict=True)
+    ]
 
 
-METHODS = {"head-match": Method(_may_reach_the_duty, Trials)}
+def _at_full_size(packed: Packed) -> Mask:
+    return np.asarray(packed.trims.is_top & (packed.speed_ratio == 1))
 
 
-def on_the_line(packed: Packed, duties: Duties) -> Mask:
-    """Duties × curves: whether the curve is on the product line that was asked for."""
-    wanted = duties.line[:, np.newaxis]
-    return np.asarray((wanted == ANY_LINE) | (wanted == packed.line))
+def _reach(packed: Packed, method: str, speeds: SpeedRange) -> tuple[Indices, Floats, Floats]:
+    """The curves that a method starts from, and the most flow and head to be had from each."""
+    flow, head = packed.q_max.copy(), packed.peak_head.copy()
+    used = packed.derived(_at_full_size)
+    if method != "best-fit":
+        faster = speeds.limits[1] / packed.speeds.ratio
+        np.maximum.at(flow, packed.speeds.top, packed.q_max * faster)
+        np.maximum.at(head, packed.speeds.top, packed.peak_head * faster**2)
+        used = (packed.speeds.is_top & speeds.variable) | (method == "balanced")
+    curves = packed.by_product[used[packed.by_product]]
+    return curves, flow[curves] * (1 + 2 * NOISE), head[curves] * (1 + 2 * NOISE)
+
+
+def _large_enough(packed: Packed, profile: Profile, duties: Duties) -> list[Any]:
+    """Trimming and viscosity only lower QMax and head, so both tests hold for every liquid."""
+    limits = speed_range(packed, profile)
+    curves, most_flow, most_head = packed.derived(_reach, profile.method, limits)
+    least = profile.gates.get("min_head", 0.0)
+    return [
+        curves.compress((most_flow >= flow) & (most_head >= least * head))
+        for flow, head in zip(duties.flow.tolist(), duties.head.tolist(), strict=True)
+    ]
+
+
+def _full_or_trimmed(
+    packed: Packed, profile: Profile, duties: Duties, duty: Indices, curve: Indices
+) -> Trials:
+    full = packed.derived(_at_full_size)[curve]
+    duty, curve = duty[full], curve[full]
+    needed, rows, cuts = trimmed_to_duty(at_duty(packed, profile, duties, duty, curve))
+    whole = replace(Shapes.published(packed, profile, curve), needed_ratio=needed)
+    shapes = Shapes.joined([whole, replace(cuts, needed_ratio=needed[rows])])
+    return Trials.of(shapes, duties, np.concatenate([duty, duty[rows]]))
+
+
+def _published_trimmed_or_sped(
+    packed: Packed, profile: Profile, duties: Duties, duty: Indices, curve: Indices
+) -> Trials:
+    cut = (packed.derived(_at_full_size) & (packed.derived(smallest_cut) < 1))[curve]
+    _, rows, cuts = trimmed_to_duty(at_duty(packed, profile, duties, duty[cut], curve[cut]))
+    driven = (packed.speeds.is_top & speed_range(packed, profile).variable)[curve]
+    sped = sped_to_target(at_duty(packed, profile, duties, duty[driven], curve[driven]))
+    shapes = Shapes.joined([Shapes.published(packed, profile, curve), cuts, sped])
+    return Trials.of(shapes, duties, np.concatenate([duty, duty[cut][rows], duty[driven]]))
+
+
+def _sped(
+    packed: Packed, profile: Profile, duties: Duties, duty: Indices, curve: Indices
+) -> Trials:
+    fastest = packed.speeds.is_top[curve]
+    duty, curve = duty[fastest], curve[fastest]
+    return Trials.of(sped_to_target(at_duty(packed, profile, duties, duty, curve)), duties, duty)
+
+
+METHODS = {
+    "head-match": Method(_near_the_duty, Trials, 1_000_000),
+    "best-fit": Method(_large_enough, _full_or_trimmed, 250_000, ("min_diameter",)),
+    "balanced": Method(_large_enough, _published_trimmed_or_sped, 50_000, ("min_diameter",)),
+    "variable-speed": Method(_large_enough, _sped, 500_000),
+}
+
+
+def with_flow_search(trials: Trials) -> Trials:
+    """Each trial at its duty flow, and then at flows further and further to either side."""
+    search = trials.profile.flow_search
+    assert search is not None
+    steps = np.arange(1, 2 * search.steps + 2)
+    factors = 1 + (steps // 2) * (-1) ** steps * search.span / search.steps
+    rows = np.repeat(np.arange(len(trials)), len(factors))
+    return trials.at(rows, np.outer(trials.flow, factors).ravel())
 
 
 def parse_profile(fields: Mapping[str, Any]) -> Profile:
@@ -53,14 +134,22 @@ def parse_profile(fields: Mapping[str, Any]) -> Profile:
     except ValidationError as error:
         raise InputError.from_validation(error.errors(), Profile.model_fields) from None
     _only(profile.gates, (gate.name for gate in GATES if not gate.always), "gates")
+    _only(profile.near_miss, profile.gates, "near_miss")
     _only(profile.weights, TERMS, "weights")
     _only(profile.glycol_weights, profile.weights, "glycol_weights")
     _only(profile.parameters, (p for term in TERMS.values() for p in term.parameters), "parameters")
+    _only(profile.scales, (name for name, term in TERMS.items() if term.scaled), "scales")
+    _all_of(METHODS[profile.method].gates, profile.gates, "gates", f"method {profile.method}")
     for name in profile.weights:
-        _all_of(TERMS[name].parameters, profile.parameters, "parameters", name)
-        _all_of(TERMS[name].gates, profile.gates, "gates", name)
-    if profile.gates.get("min_head", 0.0) >= profile.gates.get("max_head", np.inf):
-        raise InputError("should be above min_head", field="gates.max_head")
+        _all_of(TERMS[name].parameters, profile.parameters, "parameters", f"term {name}")
+        _all_of(TERMS[name].gates, profile.gates, "gates", f"term {name}")
+        _all_of([name] * TERMS[name].scaled, profile.scales, "scales", f"term {name}")
+    for low, high in (("min_head", "max_head"), ("min_bep_flow", "max_bep_flow")):
+        if profile.gates.get(low, 0.0) >= profile.gates.get(high, np.inf):
+            raise InputError(f"should be above {low}", field=f"gates.{high}")
+    for name in ("min_diameter", "needed_trim", "min_efficiency"):
+        if not 0.01 <= profile.gates.get(name, 1.0) <= 1:
+            raise InputError("should be a share, from 0.01 to 1", field=f"gates.{name}")
     return profile
 
 
@@ -74,7 +163,7 @@ def _only(given: Iterable[str], allowed: Iterable[str], section: str) -> None:
             )
 
 
-def _all_of(needed: Iterable[str], given: Mapping[str, float], section: str, term: str) -> None:
+def _all_of(needed: Iterable[str], given: Mapping[str, Any], section: str, user: str) -> None:
     for name in needed:
         if name not in given:
-            raise InputError(f"is required by the term {term}", field=f"{section}.{name}")
+            raise InputError(f"is required by the {user}", field=f"{section}.{name}")

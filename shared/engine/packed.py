@@ -1,61 +1,62 @@
 """A catalogue as flat NumPy arrays, so that no query loops over pumps in Python."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from typing import Any, TypeVar
 
 import numpy as np
 
 from shared.engine.fluid import hydraulic_power, water
-from shared.engine.interpolation import Series
+from shared.engine.interpolation import CurveTable, Interpolation
+from shared.engine.ladders import Ladder, speed_ladder, trim_ladder
+from shared.engine.lazy import lazy
 from shared.engine.pump import Column, Pump, name_key
 from shared.engine.units import NOISE, Floats, Indices, Mask
 
+Derived = TypeVar("Derived")
+_MOST_DERIVED = 64
+
 
 class Packed:
-    """Arrays with one element a curve, and a `Series` for each quantity.
+    """Arrays with one element a curve, except where a name says point.
 
     Pumps arrive in rising order of part number, so a higher `pump` index is a higher part number.
     """
 
     def __init__(self, pumps: Sequence[Pump]) -> None:
+        self.pumps = pumps
         self.curves = [curve for pump in pumps for curve in pump.curves]
+        self._derived: dict[Hashable, Any] = {}
         self.pump: Indices = np.repeat(np.arange(len(pumps)), [len(p.curves) for p in pumps])
-        self._names = np.array([name_key(pump.product_name) for pump in pumps])
-        self._prefixed: dict[str, Mask] = {}
-        self.product = np.unique(self._names, return_inverse=True)[1][self.pump]
-        lines, line_of_pump = np.unique(
-            [name_key(pump.product_line) for pump in pumps], return_inverse=True
-        )
-        self.line_numbers = {str(line): number for number, line in enumerate(lines)}
-        self.line = line_of_pump[self.pump]
-        self.variable_speed = np.array([bool(pump.variable_speed) for pump in pumps])[self.pump]
-        self.stages = _floats(pump.stages or 1 for pump in pumps)[self.pump]
+        self.product = self._numbered(pump.product_name for pump in pumps)[1]
+        self.line_numbers, self.line = self._numbered(pump.product_line for pump in pumps)
+        self.type_numbers, self.pump_type = self._numbered(p.pump_type or "" for p in pumps)
+        self.variable_speed = self.of_pumps(bool(pump.variable_speed) for pump in pumps) > 0
+        self.stages = self.of_pumps(pump.stages or 1 for pump in pumps)
         self.rpm = _floats(curve.rpm for curve in self.curves)
+        self.impeller = _floats(curve.impeller for curve in self.curves)
         self.q_min, self.q_max = np.array([curve.flow_range for curve in self.curves]).T.copy()
+        self.by_product = np.lexsort((-np.arange(len(self.curves)), self.product))
+        """The curves by product, and within it the highest part number and largest curve first."""
 
-        sizes = np.array([len(curve.points) for curve in self.curves])
-        starts = np.cumsum(sizes) - sizes
-        owner = np.repeat(np.arange(len(self.curves)), sizes)
-        points = np.concatenate([curve.points for curve in self.curves])
-        flow, head = points[:, Column.FLOW], points[:, Column.HEAD]
-        self.first_flow, self.last_flow = flow[starts], flow[starts + sizes - 1]
+        self.point_count = np.array([len(curve.points) for curve in self.curves])
+        starts = self.first_point = np.cumsum(self.point_count) - self.point_count
+        owner = self.point_curve = np.repeat(np.arange(len(self.curves)), self.point_count)
+        points = self.points = np.concatenate([curve.points for curve in self.curves])
+        flow, head, stated, power = points.T[: Column.POWER + 1]
+        self.first_flow, self.last_flow = flow[starts], flow[starts + self.point_count - 1]
+        self.first_head = head[starts]
         self.peak_head = np.maximum.reduceat(head, starts)
+        self.least_flow = np.maximum(self.q_min, self.first_flow)
+        self.most_flow = np.minimum(self.q_max, self.last_flow)
+        self.any_range_beyond_points = bool(
+            ((self.q_min < self.first_flow) | (self.q_max > self.last_flow)).any()
+        )
 
-        def series(values: Floats) -> Series:
-            return Series(owner, flow, values, len(self.curves))
-
-        stated = points[:, Column.EFFICIENCY]
-        power = points[:, Column.POWER]
         # Makers leave the shut-off efficiency blank; with no flow it can only be zero.
         has_efficiency = np.maximum.reduceat(np.nan_to_num(stated), starts) > 0
-        stated = np.where((flow == 0) & has_efficiency[owner], 0.0, stated)
-        self.head = series(head)
-        self.efficiency = series(stated)
-        self.power = series(power)
-        self.input_power = series(points[:, Column.INPUT_POWER])
-        self.npshr = series(points[:, Column.NPSHR])
-        speed = points[:, Column.RPM]
-        has_speed = np.logical_or.reduceat(~np.isnan(speed), starts)
-        self.speed = series(np.where(has_speed[owner], speed, self.rpm[owner]))
+        stated[(flow == 0) & has_efficiency[owner]] = 0.0
+        has_speed = np.logical_or.reduceat(~np.isnan(points[:, Column.RPM]), starts)
+        points[:, Column.RPM] = np.where(has_speed[owner], points[:, Column.RPM], self.rpm[owner])
 
         derived = hydraulic_power(water().density, flow, head) / power
         efficiency = np.nan_to_num(np.where(np.isnan(stated), derived, stated))
@@ -66,14 +67,72 @@ class Packed:
         self.bep_flow = np.where(best > 0, flow[bep], np.nan)
         self.bep_head = np.where(best > 0, head[bep], np.nan)
 
+    def of_pumps(self, values: Iterable[float | None]) -> Floats:
+        """One value a pump, spread over its curves."""
+        return _floats(values)[self.pump]
+
+    def _numbered(self, names: Iterable[str]) -> tuple[dict[str, int], Indices]:
+        numbers: dict[str, int] = {}
+        of_pump = [numbers.setdefault(name_key(name), len(numbers)) for name in names]
+        return numbers, np.array(of_pump)[self.pump]
+
+    def derived(self, build: Callable[..., Derived], *settings: Hashable) -> Derived:
+        """`build(self, *settings)`, kept for the next query with the same settings."""
+        key = (build, settings)
+        found: Derived | None = self._derived.get(key)
+        if found is None:
+            if len(self._derived) >= _MOST_DERIVED:
+                self._derived.clear()
+            found = self._derived[key] = build(self, *settings)
+        return found
+
+    def _table(self, method: Interpolation, first: int, last: int, hold: bool) -> CurveTable:
+        flow, values = self.points[:, Column.FLOW].copy(), self.points.T[first : last + 1]
+        return CurveTable(self.point_curve, flow, values, method, hold)
+
+    def performance(self, method: Interpolation) -> CurveTable:
+        """Head, efficiency, shaft power and NPSHr."""
+        return self.derived(Packed._table, method, Column.HEAD, Column.NPSHR, False)
+
+    def drive(self, method: Interpolation) -> CurveTable:
+        """Real speed and input power."""
+        return self.derived(Packed._table, method, Column.RPM, Column.INPUT_POWER, False)
+
+    def nearest_head(self, method: Interpolation) -> CurveTable:
+        """Head, or beyond the points the end point's. For searching, never for an answer."""
+        return self.derived(Packed._table, method, Column.HEAD, Column.HEAD, True)
+
+    def head_at(self, curve: Indices, flow: Floats) -> Floats:
+        """On water and on straight lines; NaN beyond the published points."""
+        head: Floats = self.performance("linear").at(curve, flow)[0]
+        return head
+
+    @lazy
+    def trims(self) -> Ladder:
+        return trim_ladder(self.pumps)
+
+    @lazy
+    def speeds(self) -> Ladder:
+        return speed_ladder(self.pumps)
+
+    @lazy
+    def speed_ratio(self) -> Floats:
+        """Of full speed. A pump without a drive is at full speed on each of its curves."""
+        return np.where(self.variable_speed, self.speeds.ratio, 1.0)
+
     def name_starts_with(self, prefix: str) -> Mask:
         """For each curve, whether its product name starts with `prefix`."""
-        if prefix not in self._prefixed:
-            self._prefixed[prefix] = np.char.startswith(self._names, name_key(prefix))[self.pump]
-        return self._prefixed[prefix]
+        return self.derived(Packed._prefixed, prefix)
+
+    def _prefixed(self, prefix: str) -> Mask:
+        key = name_key(prefix)
+        return self.of_pumps(name_key(p.product_name).startswith(key) for p in self.pumps) > 0
 
     def curves_of(self, pumps: Sequence[int] | Indices) -> Indices:
-        return np.flatnonzero(np.isin(self.pump, pumps))
+        """In the order of `by_product`."""
+        wanted = np.zeros(len(self.pumps), dtype=np.bool_)
+        wanted[np.asarray(pumps, dtype=np.intp)] = True
+        return self.by_product[wanted[self.pump[self.by_product]]]
 
 
 def _floats(values: Iterable[float | None]) -> Floats:

@@ -1,9 +1,11 @@
 """A pump as users see it: in their units, with efficiency in percent and unknown as null."""
 
 from functools import lru_cache
+from typing import Any
 
 from pydantic import BaseModel, Field
 
+from shared.engine.figures import tidied
 from shared.engine.pump import Column, Curve, Pump
 from shared.engine.units import HORSEPOWER, KILOWATT, PERCENT, RPM, Units, reported
 
@@ -63,24 +65,8 @@ class SelectedPump(CurveData, PumpFacts):
     """A part with the one curve that was chosen."""
 
 
-def point(
-    units: Units,
-    flow: float,
-    head: float,
-    efficiency: float,
-    power: float,
-    npshr: float,
-    rpm: float,
-) -> Point:
-    return Point(
-        flow=reported(flow, units.flow),
-        head=reported(head, units.head),
-        efficiency=reported(efficiency, PERCENT),
-        power_hp=reported(power, HORSEPOWER),
-        power_kw=reported(power, KILOWATT),
-        npshr=reported(npshr, units.head),
-        rpm=reported(rpm),
-    )
+_POINT_FIELDS = tuple(Point.model_fields)
+_POINT_COLUMNS = [*list(Column)[: Column.NPSHR], Column.POWER, Column.NPSHR, Column.RPM]
 
 
 def curve_label(curve: Curve, units: Units) -> str:
@@ -89,32 +75,44 @@ def curve_label(curve: Curve, units: Units) -> str:
     return ", ".join(word for word in words if word) or "as published"
 
 
-def curve_data(curve: Curve, units: Units) -> CurveData:
+def _curve_fields(curve: Curve, units: Units) -> dict[str, Any]:
     q_min, q_max = curve.flow_range
-    return CurveData(
-        step=curve.step,
-        label=curve_label(curve, units),
-        impeller=reported(curve.impeller, units.diameter),
-        impeller_label=curve.impeller_label,
-        rpm=curve.rpm,
-        q_min=reported(q_min, units.flow),
-        q_max=reported(q_max, units.flow),
-        motor_hp=reported(curve.motor_power, HORSEPOWER),
-        motor_kw=reported(curve.motor_power, KILOWATT),
-        points=[point(units, *row) for row in curve.points[:, : Column.RPM + 1].tolist()],
-    )
+    in_units = (units.flow, units.head, PERCENT, HORSEPOWER, KILOWATT, units.head, RPM)
+    points = tidied(curve.points[:, _POINT_COLUMNS] / [unit.size for unit in in_units])
+    return {
+        "step": curve.step,
+        "label": curve_label(curve, units),
+        "impeller": reported(curve.impeller, units.diameter),
+        "impeller_label": curve.impeller_label,
+        "rpm": curve.rpm,
+        "q_min": reported(q_min, units.flow),
+        "q_max": reported(q_max, units.flow),
+        "motor_hp": reported(curve.motor_power, HORSEPOWER),
+        "motor_kw": reported(curve.motor_power, KILOWATT),
+        "points": [dict(zip(_POINT_FIELDS, row, strict=True)) for row in points],
+    }
 
 
-def pump_facts(pump: Pump, units: Units) -> PumpFacts:
-    converted = {
+def curve_data(curve: Curve, units: Units) -> CurveData:
+    return CurveData.model_validate(_curve_fields(curve, units))
+
+
+def _pump_fields(pump: Pump, units: Units) -> dict[str, Any]:
+    return vars(pump) | {
         "frequency_hz": pump.frequency,
         "min_impeller": reported(pump.min_impeller, units.diameter),
         "weight": reported(pump.weight, units.weight),
         "curve_count": len(pump.curves),
     }
-    return PumpFacts.model_validate(vars(pump) | converted)
 
 
-@lru_cache(maxsize=4096)
-def selected_pump(pump: Pump, curve: Curve, units: Units) -> SelectedPump:
-    return SelectedPump(**dict(pump_facts(pump, units)), **dict(curve_data(curve, units)))
+def pump_facts(pump: Pump, units: Units) -> PumpFacts:
+    return PumpFacts.model_validate(_pump_fields(pump, units))
+
+
+def uncached_pump(pump: Pump, curve: Curve, units: Units) -> SelectedPump:
+    """For a trimmed or speed-changed curve, which no other query will ask for."""
+    return SelectedPump.model_validate(_pump_fields(pump, units) | _curve_fields(curve, units))
+
+
+selected_pump = lru_cache(maxsize=4096)(uncached_pump)

@@ -2,21 +2,31 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
 from shared.engine.catalog import Catalog
 from shared.engine.duties import Duties
-from shared.engine.gates import gates_of, passing
-from shared.engine.methods import METHODS, on_the_line
+from shared.engine.gates import passes_all, passing
+from shared.engine.lazy import lazy
+from shared.engine.methods import METHODS, with_flow_search
+from shared.engine.ordering import first_of_each, ordered, places
 from shared.engine.profile import Profile
 from shared.engine.query import Query
 from shared.engine.terms import term_values, term_weights
 from shared.engine.trials import Trials
-from shared.engine.units import NOISE, Floats, Indices, Mask
+from shared.engine.units import Floats, Indices, Mask
 
-# Duties × curves screened at once. Larger batches only fall out of the processor's cache.
-_BATCH_CELLS = 1_000_000
+__all__ = [
+    "Ranking",
+    "every_trial",
+    "first_of_each",
+    "in_batches",
+    "rank",
+    "rank_one",
+    "ranked_pumps",
+]
 
 
 @dataclass(frozen=True)
@@ -30,20 +40,39 @@ class Ranking:
     """Each term's value times its weight."""
     fits: Mask
     """False only in an Armstrong lookup, which keeps the pumps that fail a gate."""
-    place: Indices
-    """Lower is better, and equal for a tie."""
+    best: Indices
+    """The best row of each pump at each duty; in a lookup, one that fits comes first."""
     order: Indices
     """Rows of `trials`: by duty, and then best first."""
+
+    @lazy
+    def place(self) -> Indices:
+        """For each trial, by its score alone: lower is better, and equal for a tie."""
+        return places(2 * self.trials.duty + ~self.fits, self.points.sum(axis=0))
 
 
 def rank(catalog: Catalog, profile: Profile, queries: Sequence[Query]) -> Ranking:
     """Rank the whole catalogue for each duty."""
     packed, method = catalog.packed, METHODS[profile.method]
     duties = Duties.of(queries, packed, profile)
-    candidates = method.screen(packed, profile, duties) & on_the_line(packed, duties)
-    duty, curve = np.divmod(np.flatnonzero(candidates), len(packed.curves))
+    candidates = method.screen(packed, profile, duties)
+    curve = np.concatenate(candidates, dtype=np.intp)
+    duty = np.arange(len(duties)).repeat([len(curves) for curves in candidates])
+    if duties.any_filter:
+        wanted = duties.wants(packed, duty, curve)
+        duty, curve = duty[wanted], curve[wanted]
     trials = passing(method.trials(packed, profile, duties, duty, curve))
-    return _scored(trials, np.ones(len(trials), dtype=np.bool_))
+    if profile.flow_search:
+        trials = _searched(trials)
+    return _scored(trials, None)
+
+
+def _searched(at_duty: Trials) -> Trials:
+    """A pump must pass at the duty flow, and again wherever else it is scored."""
+    trials = with_flow_search(at_duty)
+    # Stepping off the published NPSHr would dodge the suction gates and earn the scaled score.
+    unknown = np.isnan(at_duty.npshr).repeat(len(trials) // max(len(at_duty), 1))
+    return trials.take((passes_all(trials) & (np.isnan(trials.npshr) == unknown)).nonzero()[0])
 
 
 def rank_one(catalog: Catalog, profile: Profile, query: Query) -> Ranking:
@@ -52,37 +81,42 @@ def rank_one(catalog: Catalog, profile: Profile, query: Query) -> Ranking:
         return rank(catalog, profile, [query])
     equivalents = catalog.armstrong_equivalents(query.armstrong_part)
     trials = every_trial(catalog, profile, query, equivalents)
-    trials = trials.take(
-        np.flatnonzero(on_the_line(catalog.packed, trials.duties)[0, trials.curve])
-    )
-    return _scored(trials, np.all([gate.passes(trials) for gate in gates_of(profile)], axis=0))
+    trials = trials.take(np.flatnonzero(trials.duties.wants(catalog.packed, 0, trials.curve)))
+    return _scored(trials, passes_all(trials))
 
 
 def every_trial(
     catalog: Catalog, profile: Profile, query: Query, pumps: Sequence[int] | Indices
 ) -> Trials:
-    """All the ways that these pumps could run at the duty, whether or not they pass."""
+    """All the ways that these pumps could run at the duty flow, whether or not they pass."""
     packed = catalog.packed
     curve = packed.curves_of(pumps)
     duties = Duties.of([query], packed, profile)
-    return METHODS[profile.method].trials(packed, profile, duties, np.zeros_like(curve), curve)
+    method = METHODS[profile.method if query.has_duty else "head-match"]
+    return method.trials(packed, profile, duties, np.zeros_like(curve), curve)
 
 
 def ranked_pumps(catalog: Catalog, profile: Profile, queries: Sequence[Query]) -> list[Indices]:
     """For each query, the index of every ranked pump, best first and without the limit."""
     found: dict[int, Indices] = {}
-    for batch, ranking in _in_batches(catalog, profile, queries):
+    for batch, ranking in in_batches(catalog, profile, queries):
         pumps = ranking.trials.pump[ranking.order]
-        ends = np.cumsum(np.bincount(ranking.trials.duty[ranking.order], minlength=len(batch)))
-        found.update(zip(batch, np.split(pumps, ends[:-1]), strict=True))
+        ends = ranking.trials.duty[ranking.order].searchsorted(np.arange(len(batch) + 1))
+        found.update(zip(batch, (pumps[a:b] for a, b in pairwise(ends.tolist())), strict=True))
     return [found[position] for position in range(len(queries))]
 
 
-def _in_batches(
+def in_batches(
     catalog: Catalog, profile: Profile, queries: Sequence[Query]
 ) -> Iterator[tuple[list[int], Ranking]]:
+    """Rankings that each cover some of the queries, with those queries' positions."""
     plain = [position for position, query in enumerate(queries) if query.armstrong_part is None]
-    size = max(1, _BATCH_CELLS // len(catalog.packed.curves))
+    # Like duties go together: water then skips the derating, and a batch reads the same curves.
+    likeness = [
+        (bool(q.glycol_percent or q.viscosity_cst), q.units, q.flow or 0.0) for q in queries
+    ]
+    plain.sort(key=likeness.__getitem__)
+    size = max(1, METHODS[profile.method].batch_cells // len(catalog.packed.curves))
     for start in range(0, len(plain), size):
         batch = plain[start : start + size]
         yield batch, rank(catalog, profile, [queries[position] for position in batch])
@@ -91,37 +125,9 @@ def _in_batches(
             yield [position], rank_one(catalog, profile, query)
 
 
-def _scored(trials: Trials, fits: Mask) -> Ranking:
+def _scored(trials: Trials, fits: Mask | None) -> Ranking:
     values = term_values(trials)
     points = values * term_weights(trials)
-    place = _places(trials.duty, fits, points.sum(axis=0))
-
-    # Sorting a product's trials by part number, then score, puts the best step of its highest
-    # part number first. Of equal steps the larger stays, so that a lookup shows the full curve.
-    product = trials.duty * len(trials.packed.curves) + trials.packed.product[trials.curve]
-    by_product = np.lexsort((-trials.curve, place, -trials.pump, ~fits, product))
-    kept = by_product[first_of_each(product[by_product])]
-    order = kept[np.lexsort((-trials.pump[kept], place[kept]))]
-    return Ranking(trials, values, points, fits, place, order)
-
-
-def _places(duty: Indices, fits: Mask, score: Floats) -> Indices:
-    """Number the trials by duty and falling score; scores apart by mere rounding share a number.
-
-    Rounding the scores instead would split a tie that happens to lie on a rounding boundary.
-    """
-    score = np.where(np.isnan(score), -1e300, score)
-    group = 2 * duty + ~fits
-    by_score = np.lexsort((-score, group))
-    falling = score[by_score]
-    new_place = first_of_each(group[by_score])
-    new_place[1:] |= falling[:-1] - falling[1:] > NOISE * (1 + np.abs(falling[1:]))
-    place = np.empty_like(by_score)
-    place[by_score] = np.cumsum(new_place)
-    return place
-
-
-def first_of_each(sorted_keys: Indices) -> Mask:
-    first = np.ones(len(sorted_keys), dtype=np.bool_)
-    first[1:] = sorted_keys[1:] != sorted_keys[:-1]
-    return first
+    best, order = ordered(trials, points.sum(axis=0), fits)
+    fits = np.ones(len(trials), dtype=np.bool_) if fits is None else fits
+    return Ranking(trials, values, points, fits, best, order)

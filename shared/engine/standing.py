@@ -6,15 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from shared.engine.answer import Standing
+from shared.engine.answer import Exclusion, Standing
 from shared.engine.catalog import Catalog
-from shared.engine.gates import Gate, gates_of
+from shared.engine.exclusions import Misses
+from shared.engine.gates import Gate
+from shared.engine.ordering import first_of_each
 from shared.engine.pump import name_key
 from shared.engine.pump_data import curve_label
 from shared.engine.query import Query
-from shared.engine.ranking import Ranking, every_trial, first_of_each
+from shared.engine.ranking import Ranking, every_trial
+from shared.engine.supplied import labelled
 from shared.engine.trials import Trials
-from shared.engine.units import PERCENT, Floats, Indices, Units, figure, reported
+from shared.engine.units import PERCENT, Indices, Mask, Units, figure, reported
 
 
 class Standings:
@@ -39,28 +42,60 @@ class Standings:
 
     def of_pumps(self, pumps: Sequence[int]) -> list[Standing]:
         known = {pump: self._without_gates(pump) for pump in pumps}
-        gated = self._rejections([pump for pump, standing in known.items() if standing is None])
+        misses = self._misses_of([pump for pump, standing in known.items() if standing is None])
+        gated = self._rejections(misses, np.arange(len(misses.trials)))
         return [known[pump] or gated[pump] for pump in pumps]
 
     def near_misses(self, most: int) -> list[Standing]:
-        """The rejected products that lack the least, over all gates together."""
+        """The products that fail only narrowly; when none fits, those that lack the least."""
         if self._query.armstrong_part is not None:
             return []
-        pumps = [p for p in range(len(self._catalog.pumps)) if self._without_gates(p) is None]
-        trials, shortfall = self._closest_trials(pumps)
-        nearest = np.lexsort((-trials.pump, shortfall.round(9)))
-        products = trials.packed.product[trials.curve[nearest]]
-        nearest = nearest[np.sort(np.unique(products, return_index=True)[1])]
-        return self.of_pumps(trials.pump[nearest[np.isfinite(shortfall[nearest])][:most]].tolist())
+        misses = self._all_misses
+        rows = misses.nearest(most, only_narrow=bool(len(self._ranking.order)))
+        found = self._rejections(misses, rows)
+        return [found[pump] for pump in misses.trials.pump[rows].tolist()]
+
+    def exclusions(self) -> list[Exclusion]:
+        """How many parts each filter and each gate kept out."""
+        if self._query.armstrong_part is not None:
+            return []
+        on_line, of_type = self._wanted
+        misses = self._all_misses
+        counts = [
+            ("product_line", "Product line", (~on_line).sum(), "Leave out the product line."),
+            ("pump_type", "Pump type", (on_line & ~of_type).sum(), "Leave out the pump type."),
+            *(
+                (gate.name, gate.title, len(rows), gate.advice)
+                for gate, rows in misses.by_gate(np.arange(len(misses.trials)))
+            ),
+        ]
+        return [
+            Exclusion(code=code, title=title, count=int(count), advice=advice)
+            for code, title, count, advice in counts
+            if count
+        ]
 
     def trial_of(self, pump: int) -> Trials:
         """The pump's best scored trial, or else the one that came closest to passing."""
-        ranking = self._ranking
-        rows = np.flatnonzero(ranking.trials.pump == pump)
-        if not len(rows):
-            return self._closest_trials([pump])[0]
-        best = np.lexsort((-ranking.trials.curve[rows], ranking.place[rows]))[:1]
-        return ranking.trials.take(rows[best])
+        trials, best = self._ranking.trials, self._ranking.best
+        rows = best[trials.pump[best] == pump]
+        return trials.take(rows[:1]) if len(rows) else self._misses_of([pump]).trials
+
+    @cached_property
+    def _wanted(self) -> tuple[Mask, Mask]:
+        """For each pump, whether it is on the line asked for, and whether it is of the type."""
+        packed, duties = self._catalog.packed, self._ranking.trials.duties
+        curve = np.flatnonzero(first_of_each(packed.pump))
+        return duties.on_line(packed, 0, curve), duties.of_type(packed, 0, curve)
+
+    @cached_property
+    def _all_misses(self) -> Misses:
+        gated = self._wanted[0] & self._wanted[1]
+        gated[self._ranking.trials.pump] = False
+        return self._misses_of(np.flatnonzero(gated))
+
+    def _misses_of(self, pumps: Sequence[int] | Indices) -> Misses:
+        return Misses(every_trial(self._catalog, self._profile, self._query, pumps))
 
     @cached_property
     def _ranks(self) -> dict[int, int]:
@@ -100,6 +135,9 @@ class Standings:
         if query.product_line and name_key(query.product_line) != name_key(pump.product_line):
             reason = f"It is on the {pump.product_line} line, not {query.product_line}."
             return self._standing(index, "product_line", reason)
+        if query.pump_type and name_key(query.pump_type) != name_key(pump.pump_type or ""):
+            reason = f"Its type is {pump.pump_type or 'not given'}, not {query.pump_type}."
+            return self._standing(index, "pump_type", reason)
         if query.armstrong_part is not None:
             reason = f"It is not listed as an equivalent of Armstrong {query.armstrong_part}."
             return self._standing(index, "armstrong", reason)
@@ -117,32 +155,13 @@ class Standings:
             f"it loses most on {term} ({figure(gaps.max(), 3)})."
         )
 
-    def _closest_trials(self, pumps: Sequence[int]) -> tuple[Trials, Floats]:
-        """Each pump's trial that lacks the least, and by how much."""
-        trials = every_trial(self._catalog, self._profile, self._query, pumps)
-        misses = np.array(
-            [np.where(g.passes(trials), 0.0, g.miss(trials)) for g in gates_of(self._profile)]
-        )
-        shortfall = np.where(np.isfinite(misses), misses, 0.0).sum(axis=0)
-        # Off its curve a pump has no head for the gates to judge, so its nearest point stands in.
-        off_curve = np.isnan(trials.head)
-        shortfall[off_curve] += np.abs(trials.nearest_head / trials.required_head - 1)[off_curve]
-        shortfall[shortfall == 0] = np.inf
-        by_pump: Indices = np.lexsort((-trials.curve, shortfall.round(9), trials.pump))
-        closest = by_pump[first_of_each(trials.pump[by_pump])]
-        return trials.take(closest), shortfall[closest]
-
-    def _rejections(self, pumps: Sequence[int]) -> dict[int, Standing]:
-        trials, _ = self._closest_trials(pumps)
-        units, found = self._query.system, {}
-        for gate in gates_of(self._profile):
-            passed = gate.passes(trials)
-            failed = trials.take(np.flatnonzero(~passed))
-            for pump, figures in zip(
-                failed.pump.tolist(), gate_figures(gate, failed, units), strict=True
-            ):
-                found[pump] = self._standing(pump, gate.name, **figures)
-            trials = trials.take(np.flatnonzero(passed))
+    def _rejections(self, misses: Misses, rows: Indices) -> dict[int, Standing]:
+        found = {}
+        for gate, charged in misses.by_gate(rows):
+            failed = misses.trials.take(charged)
+            figures = gate_figures(gate, failed, self._query.system)
+            for pump, its_figures in zip(failed.pump.tolist(), figures, strict=True):
+                found[pump] = self._standing(pump, gate.name, **its_figures)
         return found
 
 
@@ -153,13 +172,14 @@ def gate_figures(gate: Gate, trials: Trials, units: Units) -> list[dict[str, Any
     return [
         {
             "reason": gate.reason(value, limit, trials.profile, units),
-            "curve": curve_label(trials.packed.curves[curve], units),
+            "curve": curve_label(curve, units),
+            "advice": gate.advice,
             "value": reported(value, unit),
             "limit": reported(limit, unit),
             "unit": unit.symbol,
             "miss_percent": reported(miss, PERCENT),
         }
         for curve, value, limit, miss in zip(
-            trials.curve, values, limits, gate.miss(trials), strict=True
+            labelled(trials), values, limits, gate.miss(trials), strict=True
         )
     ]

@@ -5,29 +5,44 @@ from dataclasses import dataclass
 from shared.engine.fluid import ATMOSPHERE, Fluid
 from shared.engine.units import STANDARD_GRAVITY
 
+LOWEST_SITE = -5000.0
+HIGHEST_SITE = 11_000.0
+"""The range of the standard atmosphere's lowest layer, in m."""
+
 
 @dataclass(frozen=True)
 class SuctionHeads:
-    """The parts of NPSHa = atmosphere + static − vapour − friction."""
+    """The parts of NPSHa = atmosphere + tank + static − vapour − friction."""
 
     atmosphere: float
+    tank: float
     static: float
     vapour: float
     friction: float
 
     @property
     def available(self) -> float:
-        return self.atmosphere + self.static - self.vapour - self.friction
+        return self.atmosphere + self.tank + self.static - self.vapour - self.friction
 
 
-def open_tank(fluid: Fluid, static_head: float, friction_head: float) -> SuctionHeads:
-    """Suction from an open tank at sea level, whose surface is `static_head` above the pump.
+def air_pressure(elevation: float) -> float:
+    """p = 101,325 (1 − 2.25577e-5 z)^5.25588 Pa at z m, the standard atmosphere of 1976.
+
+    >>> round(air_pressure(1500.0), -1)
+    84560.0
+    """
+    return float(ATMOSPHERE * (1 - 2.25577e-5 * elevation) ** 5.25588)
+
+
+def from_tank(
+    fluid: Fluid, static: float, friction: float, elevation: float = 0.0, gauge: float = 0.0
+) -> SuctionHeads:
+    """Suction from a tank at `gauge` Pa, whose surface is `static` m above the pump.
 
     >>> from shared.engine.fluid import water
-    >>> round(open_tank(water(), static_head=1.0, friction_head=0.5).available, 1)
+    >>> round(from_tank(water(), static=1.0, friction=0.5).available, 1)
     10.6
     """
     weight = fluid.density * STANDARD_GRAVITY
-    return SuctionHeads(
-        ATMOSPHERE / weight, static_head, fluid.vapour_pressure / weight, friction_head
-    )
+    atmosphere, vapour = air_pressure(elevation) / weight, fluid.vapour_pressure / weight
+    return SuctionHeads(atmosphere, gauge / weight, static, vapour, friction)

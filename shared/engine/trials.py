@@ -1,6 +1,5 @@
 """The operating point: how a curve runs at a duty, for many pairs at once."""
 
-from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -8,205 +7,269 @@ import numpy as np
 from shared.engine import viscosity
 from shared.engine.duties import Duties
 from shared.engine.fluid import hydraulic_power, water
-from shared.engine.interpolation import Series
+from shared.engine.lazy import lazy
 from shared.engine.packed import Packed
 from shared.engine.profile import Profile
+from shared.engine.shapes import EFFICIENCY, HEAD, NPSHR, POWER, Published, Shapes
 from shared.engine.units import NOISE, Floats, Indices, Mask
+
+_WATER = water()
 
 
 class Trials:
     """Curves tried against duties. Every array has one element a trial, in SI; unknown is NaN.
 
-    A quantity is worked out when first used and `take` keeps it, so the costly ones are computed
-    only for trials that passed the gates before them.
+    `way` numbers a curve of `source`, and `curve` is the published one that it comes from. A
+    quantity is worked out when first used, and `take` keeps it.
     """
 
     def __init__(
-        self, packed: Packed, profile: Profile, duties: Duties, duty: Indices, curve: Indices
+        self,
+        packed: Packed,
+        profile: Profile,
+        duties: Duties,
+        duty: Indices,
+        way: Indices,
+        source: Published | Shapes | None = None,
+        flow: Floats | None = None,
     ) -> None:
         self.packed = packed
         self.profile = profile
         self.duties = duties
         self.duty = duty
-        self.curve = curve
-        self.flow = duties.flow[duty]
-        self.required_head = duties.head[duty]
-        self._any_derated = bool(duties.glycol.any())
+        self.way = way
+        self.source = source or Published(packed, profile)
+        self.flow = duties.flow[duty] if flow is None else flow
+        self._derated = duties.any_derated
+
+    @classmethod
+    def of(cls, shapes: Shapes, duties: Duties, duty: Indices, flow: Floats | None = None) -> Self:
+        """One trial for each shape."""
+        return cls(shapes.packed, shapes.profile, duties, duty, np.arange(len(duty)), shapes, flow)
 
     def __len__(self) -> int:
-        return len(self.curve)
+        return len(self.way)
 
     def take(self, rows: Indices) -> Self:
         """Those trials only, with all that is already known about them."""
         taken = object.__new__(type(self))
-        for name, value in vars(self).items():
-            vars(taken)[name] = value[rows] if isinstance(value, np.ndarray) else value
+        taken.__dict__ = {
+            name: value.take(rows, -1) if type(value) is np.ndarray else value
+            for name, value in vars(self).items()
+        }
         return taken
 
-    @cached_property
+    def at(self, rows: Indices, flow: Floats) -> Self:
+        """The curves of those trials, on the same liquids, at other flows."""
+        duty, way = self.duty[rows], self.way[rows]
+        moved = type(self)(self.packed, self.profile, self.duties, duty, way, self.source, flow)
+        if self._derated:
+            for name in ("viscosity_parameter", "_on_water", "flow_factor", "efficiency_factor"):
+                vars(moved)[name] = getattr(self, name).take(rows, -1)
+        return moved
+
+    @lazy
+    def curve(self) -> Indices:
+        return self.source.curve[self.way] if isinstance(self.source, Shapes) else self.way
+
+    @lazy
     def pump(self) -> Indices:
         return self.packed.pump[self.curve]
 
+    @lazy
+    def required_head(self) -> Floats:
+        return self.duties.head[self.duty]
+
+    @lazy
+    def diameter_ratio(self) -> Floats:
+        """Of the largest published impeller."""
+        return self.source.diameter_ratio[self.way]
+
+    @lazy
+    def speed_ratio(self) -> Floats:
+        return self.source.speed_ratio[self.way]
+
     # The liquid
 
-    @cached_property
+    @lazy
+    def _parameter_per_root_viscosity(self) -> Floats:
+        source, way = self.source, self.way
+        rpm = source.rpm[way]
+        rpm[np.isnan(rpm)] = self.profile.assumed_rpm
+        stage_head = source.bep_head[way] / self.packed.stages[self.curve]
+        parameter = viscosity.viscosity_parameter(1.0, source.bep_flow[way], stage_head, rpm)
+        # With no BEP there is no B. Such a curve cannot be scored anyway.
+        return np.where(self.duties.derated[self.duty], np.fmax(parameter, 0.0), 0.0)
+
+    @lazy
     def viscosity_parameter(self) -> Floats:
         """B for the pumped liquid; 0 for plain water, which is never derated."""
-        if not self._any_derated:
+        if not self._derated:
             return np.zeros(len(self))
-        parameter = self._parameter_at(self.duties.viscosity[self.duty])
-        return np.where(self.duties.glycol[self.duty], parameter, 0.0)
+        return self._parameter_per_root_viscosity * np.sqrt(self.duties.viscosity)[self.duty]
 
-    @cached_property
-    def _parameter_on_water(self) -> Floats:
-        return self._parameter_at(water().viscosity)
+    @lazy
+    def _on_water(self) -> Floats:
+        """C_Q on the liquid, and C_Q and B on the water that the curve was measured with."""
+        parameter = self._parameter_per_root_viscosity * _WATER.viscosity**0.5
+        both = viscosity.flow_factor(np.array([self.viscosity_parameter, parameter]))
+        return np.concatenate([both, parameter[np.newaxis]])
 
-    def _parameter_at(self, kinematic_viscosity: Floats | float) -> Floats:
-        packed, curve = self.packed, self.curve
-        rpm = np.nan_to_num(packed.rpm[curve], nan=self.profile.assumed_rpm)
-        stage_head = packed.bep_head[curve] / packed.stages[curve]
-        return viscosity.viscosity_parameter(
-            kinematic_viscosity, packed.bep_flow[curve], stage_head, rpm
-        )
-
-    @cached_property
+    @lazy
     def flow_factor(self) -> Floats | float:
-        if not self._any_derated:
-            return 1.0
-        return viscosity.beyond_water(
-            viscosity.flow_factor(self.viscosity_parameter),
-            viscosity.flow_factor(self._parameter_on_water),
-        )
+        return viscosity.beyond_water(*self._on_water[:2]) if self._derated else 1.0
 
-    @cached_property
+    @lazy
     def head_factor(self) -> Floats | float:
-        if not self._any_derated:
+        if not self._derated:
             return 1.0
-        share = self._flow_on_curve / self.packed.bep_flow[self.curve]
-        return viscosity.beyond_water(
-            viscosity.head_factor(self.viscosity_parameter, share),
-            viscosity.head_factor(self._parameter_on_water, share),
-        )
+        share = self._flow_on_curve / self.source.bep_flow[self.way]
+        return viscosity.beyond_water(*viscosity.head_factor(self._on_water[:2], share))
 
-    @cached_property
+    @lazy
     def efficiency_factor(self) -> Floats | float:
-        if not self._any_derated:
+        if not self._derated:
             return 1.0
-        return viscosity.beyond_water(
-            viscosity.efficiency_factor(self.viscosity_parameter),
-            viscosity.efficiency_factor(self._parameter_on_water),
-        )
+        both = np.array([self.viscosity_parameter, self._on_water[2]])
+        return viscosity.beyond_water(*viscosity.efficiency_factor(both))
 
     # The curve, on that liquid
 
-    def _derated_flow(self, flow_by_curve: Floats) -> Floats:
-        return flow_by_curve[self.curve] * self.flow_factor
+    def on_liquid(self, flow_by_way: Floats) -> Floats:
+        flow = flow_by_way[self.way]
+        return flow * self.flow_factor if self._derated else flow
 
-    @cached_property
+    @lazy
     def q_min(self) -> Floats:
-        return self._derated_flow(self.packed.q_min)
+        return self.on_liquid(self.source.q_min)
 
-    @cached_property
+    @lazy
     def q_max(self) -> Floats:
-        return self._derated_flow(self.packed.q_max)
+        return self.on_liquid(self.source.q_max)
 
-    @cached_property
+    @lazy
     def bep_flow(self) -> Floats:
-        return self._derated_flow(self.packed.bep_flow)
+        return self.on_liquid(self.source.bep_flow)
 
-    @cached_property
+    @lazy
+    def bep_ratio(self) -> Floats:
+        return self.flow / self.bep_flow
+
+    @lazy
     def peak_head(self) -> Floats:
-        return self.packed.peak_head[self.curve]
+        return self.source.peak_head[self.way]
 
-    @cached_property
+    @lazy
     def _water_flow(self) -> Floats:
-        return self.flow / self.flow_factor
+        return self.flow / self.flow_factor if self._derated else self.flow
 
-    @cached_property
-    def _nearest_flow(self) -> Floats:
-        first, last = self.packed.first_flow[self.curve], self.packed.last_flow[self.curve]
-        nearest: Floats = np.minimum(np.maximum(self._water_flow, first), last)
-        return nearest
-
-    @cached_property
+    @lazy
     def nearest_head(self) -> Floats:
-        """On water, at the published flow closest to the duty's."""
-        return self.packed.head.at(self.curve, self._nearest_flow)
+        """The head, or off the curve that of its nearest point. For searching only."""
+        head = self.source.nearest_head(self.way, self._water_flow)
+        return head * self.head_factor if self._derated else head
 
-    @cached_property
+    @lazy
     def _flow_on_curve(self) -> Floats:
         """Where the water curve is read: inside QMin..QMax but past the points, at the last."""
-        packed, curve, flow = self.packed, self.curve, self._water_flow
-        allowed = np.minimum(np.maximum(flow, packed.q_min[curve]), packed.q_max[curve])
-        return np.where(np.abs(flow - allowed) <= NOISE * allowed, self._nearest_flow, flow)
+        source, way, flow = self.source, self.way, self._water_flow
+        if not source.any_range_beyond_points:
+            return flow
+        allowed = np.minimum(np.maximum(flow, source.q_min[way]), source.q_max[way])
+        nearest = np.minimum(np.maximum(flow, source.first_flow[way]), source.last_flow[way])
+        return np.where(np.abs(flow - allowed) <= NOISE * allowed, nearest, flow)
 
-    @cached_property
+    @lazy
     def beyond_points(self) -> Mask:
         """The figures are those of the curve's end point, not of the duty flow."""
         return np.abs(self._flow_on_curve - self._water_flow) > NOISE * self._water_flow
 
-    def _read(self, series: Series) -> Floats:
-        return series.at(self.curve, self._flow_on_curve, self.profile.interpolation)
+    @lazy
+    def _published(self) -> Floats:
+        return self.source.performance(self.way, self._flow_on_curve)
 
     # The operating point
 
-    @cached_property
+    @lazy
     def head(self) -> Floats:
-        return self._read(self.packed.head) * self.head_factor
+        head: Floats = self._published[HEAD]
+        return head * self.head_factor if self._derated else head
 
-    @cached_property
+    @lazy
     def head_ratio(self) -> Floats:
         return self.head / self.required_head
 
-    @cached_property
+    @lazy
     def falls_short(self) -> Mask:
         return self.head_ratio < 1 - NOISE
 
-    @cached_property
-    def delivered_power(self) -> Floats:
-        flow = self._flow_on_curve * self.flow_factor
-        return hydraulic_power(self.duties.density[self.duty], flow, self.head)
+    @lazy
+    def density(self) -> Floats:
+        return self.duties.density[self.duty]
 
-    @cached_property
+    @lazy
+    def delivered_power(self) -> Floats:
+        return hydraulic_power(self.density, self._flow_on_curve * self.flow_factor, self.head)
+
+    @lazy
     def _power_factor(self) -> Floats:
         """P = ρgQH/η, so the catalogue's power scales by ρ C_Q C_H / C_η."""
-        specific_gravity = self.duties.density[self.duty] / water().density
-        return specific_gravity * self.flow_factor * self.head_factor / self.efficiency_factor
+        derating = self.flow_factor * self.head_factor / self.efficiency_factor
+        return self.density * (derating / _WATER.density)
 
-    @cached_property
-    def _stated_power(self) -> Floats:
-        return self._read(self.packed.power) * self._power_factor
+    @lazy
+    def stated_power(self) -> Floats:
+        power: Floats = self._published[POWER] * self._power_factor
+        return power
 
-    @cached_property
+    @lazy
     def efficiency(self) -> Floats:
         """The catalogue's, else ρgQh over the catalogue's power."""
-        stated = self._read(self.packed.efficiency) * self.efficiency_factor
-        unknown = np.isnan(stated)
-        if not unknown.any():
+        stated: Floats = self._published[EFFICIENCY]
+        if self._derated:
+            stated = stated * self.efficiency_factor
+        derivable = np.isnan(stated) & (self._published[POWER] > 0)
+        if not np.count_nonzero(derivable):
             return stated
-        derived = _ratio(self.delivered_power, self._stated_power)
-        return np.where(unknown, np.where(derived <= 1, derived, np.nan), stated)
+        derived = ratio(self.delivered_power, self.stated_power)
+        return np.where(derivable & (derived <= 1), derived, stated)
 
-    @cached_property
+    @lazy
     def power(self) -> Floats:
         """At the shaft: the catalogue's, else ρgQh/η."""
-        derived = _ratio(self.delivered_power, self.efficiency)
-        return np.where(np.isnan(self._stated_power), derived, self._stated_power)
+        unknown = np.isnan(self.stated_power)
+        if not np.count_nonzero(unknown):
+            return self.stated_power
+        return np.where(unknown, ratio(self.delivered_power, self.efficiency), self.stated_power)
 
-    @cached_property
+    @lazy
     def npshr(self) -> Floats:
         """Unknown beyond the points that have one, because it climbs steeply there."""
-        return self.packed.npshr.at(self.curve, self._water_flow, self.profile.interpolation)
+        npshr: Floats = self._published[NPSHR]
+        if self.source.any_range_beyond_points:
+            return np.where(self.beyond_points, np.nan, npshr)
+        return npshr
 
-    @cached_property
+    @lazy
     def npsha(self) -> Floats:
         return self.duties.npsha[self.duty]
 
-    @cached_property
+    @lazy
+    def _drive(self) -> Floats:
+        return self.source.drive(self.way, self._flow_on_curve)
+
+    @lazy
     def rpm(self) -> Floats:
-        return self._read(self.packed.speed)
+        rpm: Floats = self._drive[0]
+        return rpm
+
+    @lazy
+    def stated_input_power(self) -> Floats:
+        """The catalogue's P1, which includes the motor's losses and a built-in drive's."""
+        power: Floats = self._drive[1] * self._power_factor
+        return power
 
 
-def _ratio(top: Floats, bottom: Floats) -> Floats:
+def ratio(top: Floats, bottom: Floats) -> Floats:
     """NaN where the bottom is zero or unknown."""
     return top / np.where(bottom > 0, bottom, np.nan)

@@ -1,5 +1,6 @@
 """Conversion between SI, which the engine works in, and the two systems that users speak."""
 
+import math
 from dataclasses import dataclass
 from typing import Literal, TypeVar
 
@@ -60,15 +61,19 @@ CUBIC_METRES_PER_HOUR = Unit("m³/h", 1 / 3600)
 LITRES_PER_SECOND = Unit("L/s", 0.001)
 KILOWATT = Unit("kW", 1000.0)
 HORSEPOWER = Unit("hp", 550 * FOOT.size * POUND.size * STANDARD_GRAVITY)
+KILOPASCAL = Unit("kPa", 1000.0)
+PSI = Unit("psi", POUND.size * STANDARD_GRAVITY / INCH.size**2)
 CELSIUS = Unit("°C", 1.0)
 FAHRENHEIT = Unit("°F", 5 / 9, offset=-32.0)
+KWH_PER_M3 = Unit("kWh/m³", 3.6e6)
+KWH_PER_KGAL = Unit("kWh/1000 gal", 3.6e6 / (60_000 * GPM.size))
 CENTISTOKES = Unit("cSt", 1e-6)
 PERCENT = Unit("%", 0.01)
 RPM = Unit("rpm", 1.0)
 PLAIN = Unit("", 1.0)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Units:
     """The unit of each quantity in one system."""
 
@@ -78,11 +83,22 @@ class Units:
     temperature: Unit
     power: Unit
     weight: Unit
+    pressure: Unit
+    specific_energy: Unit
 
 
 SYSTEMS: dict[UnitSystem, Units] = {
-    "us": Units(GPM, FOOT, INCH, FAHRENHEIT, HORSEPOWER, POUND),
-    "si": Units(CUBIC_METRES_PER_HOUR, METRE, MILLIMETRE, CELSIUS, KILOWATT, KILOGRAM),
+    "us": Units(GPM, FOOT, INCH, FAHRENHEIT, HORSEPOWER, POUND, PSI, KWH_PER_KGAL),
+    "si": Units(
+        CUBIC_METRES_PER_HOUR,
+        METRE,
+        MILLIMETRE,
+        CELSIUS,
+        KILOWATT,
+        KILOGRAM,
+        KILOPASCAL,
+        KWH_PER_M3,
+    ),
 }
 
 
@@ -94,6 +110,8 @@ def figure(value: float, digits: int = 4) -> str:
     """
     if abs(value) >= 10**digits:
         return f"{value:.0f}"
+    if "e" not in (text := f"{value:.{digits}g}"):
+        return text
     return np.format_float_positional(value, precision=digits, fractional=False, trim="-")
 
 
@@ -108,6 +126,6 @@ def tidy(value: float) -> float:
 
 def reported(si_value: float | None, unit: Unit = PLAIN) -> float | None:
     """A figure for an answer; unknown is None, never zero."""
-    if si_value is None or not np.isfinite(si_value):
+    if si_value is None or not math.isfinite(si_value):
         return None
     return tidy(unit.from_si(float(si_value)))

@@ -7,6 +7,14 @@ import numpy as np
 
 from shared.engine.units import CENTISTOKES, CUBIC_METRES_PER_HOUR, Floats
 
+_LOG_BASE = np.log(2.71)
+_ABSURD_PARAMETER = 1000.0
+
+
+def _bounded(parameter: Floats) -> Floats:
+    """Far outside the method, the factors stop falling before they underflow to zero."""
+    return np.minimum(np.maximum(parameter, 1.0), _ABSURD_PARAMETER)
+
 
 def viscosity_parameter(
     viscosity: Floats | float, bep_flow: Floats, bep_stage_head: Floats, rpm: Floats
@@ -33,17 +41,17 @@ def flow_factor(parameter: Floats) -> Floats:
     >>> flow_factor(np.array([0.5, 5.52])).round(3)
     array([1.   , 0.938])
     """
-    factor: Floats = 2.71 ** (-0.165 * np.log10(np.maximum(parameter, 1.0)) ** 3.15)
+    factor: Floats = np.exp(-0.165 * _LOG_BASE * np.log10(_bounded(parameter)) ** 3.15)
     return factor
 
 
-def head_factor(parameter: Floats, share_of_bep_flow: Floats) -> Floats:
+def head_factor(on_flow: Floats, share_of_bep_flow: Floats) -> Floats:
     """C_H = 1 − (1 − C_Q)(Q / Q_bep)^0.75, both flows on water. Never below zero.
 
-    >>> head_factor(np.array([5.52]), np.array([0.6])).round(3)
+    >>> head_factor(flow_factor(np.array([5.52])), np.array([0.6])).round(3)
     array([0.958])
     """
-    factor: Floats = np.maximum(1 - (1 - flow_factor(parameter)) * share_of_bep_flow**0.75, 0.0)
+    factor: Floats = np.maximum(1 - (1 - on_flow) * share_of_bep_flow**0.75, 0.0)
     return factor
 
 
@@ -53,7 +61,7 @@ def efficiency_factor(parameter: Floats) -> Floats:
     >>> efficiency_factor(np.array([0.5, 5.52])).round(3)
     array([1.   , 0.738])
     """
-    above_one = np.maximum(parameter, 1.0)
+    above_one = _bounded(parameter)
     factor: Floats = above_one ** (-0.0547 * above_one**0.69)
     return factor
 

@@ -10,9 +10,6 @@ from typing import Literal, Self
 from pydantic import ValidationError
 
 from shared.engine.errors import InputError, NotFoundError
-from shared.engine.fluid import TEST_TEMPERATURE
-from shared.engine.pump import armstrong_key, name_key
-from shared.engine.query import Query
 from shared.store.base import Entry, Store
 from shared.store.records import RECORD, Acceptance, Case, Record, Review, now
 
@@ -34,7 +31,7 @@ class CaseState:
 
     @classmethod
     def of(cls, case: Case, number: int) -> Self:
-        return cls(case, number, duty_key(case.query), case.correct_part, case.shown, case.release)
+        return cls(case, number, case.query.duty_key(), case.correct_part, case.shown, case.release)
 
     def after(self, record: Review | Acceptance) -> Self:
         state = replace(self, history=(*self.history, record))
@@ -45,22 +42,6 @@ class CaseState:
             return replace(state, review="withdrawn")
         part = record.correct_part if record.action == "correct" else self.correct_part
         return replace(state, review="confirmed", correct_part=part)
-
-
-def duty_key(query: Query) -> Hashable:
-    """Equal for two queries that ask the same thing, to four figures and in either unit system."""
-    system = query.system
-    celsius = TEST_TEMPERATURE
-    if query.temperature is not None:
-        celsius = system.temperature.to_si(query.temperature)
-    return (
-        f"{system.flow.to_si(query.flow or 0.0):.3e} {system.head.to_si(query.head or 0.0):.3e}",
-        round(celsius, 1),
-        query.glycol_percent and (query.glycol_percent, query.glycol_type),
-        query.product_line and name_key(query.product_line),
-        query.armstrong_part and armstrong_key(query.armstrong_part),
-        query.profile,
-    )
 
 
 @dataclass(frozen=True)

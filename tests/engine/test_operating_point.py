@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from pytest import approx
 from scipy.interpolate import PchipInterpolator
 
-from shared.engine.interpolation import Series
+from shared.engine.interpolation import CurveTable
 from tests.support.pumps import ask, profile, pump, release_of, through
 
 
@@ -79,12 +79,14 @@ def test_a_profile_may_choose_the_cubic():
 def test_interpolation_agrees_with_numpy_and_scipy(curves):
     points = [(n, q, h) for n, curve in enumerate(curves) for q, h in sorted(curve.items())]
     owner, flow, head = np.array(points, dtype=float).T
-    series = Series(owner.astype(int), flow, head, len(curves))
+    straight, bent = (
+        CurveTable(owner.astype(int), flow, head[None], m) for m in ("linear", "pchip")
+    )
     for number, curve in enumerate(curves):
         known = np.array(sorted(curve.items()), dtype=float).T
         at = np.linspace(min(curve), max(curve), 23)
-        assert series.at(np.full(23, number), at) == approx(np.interp(at, *known), abs=1e-8)
-        cubic = series.at(np.full(23, number), at, "pchip")
+        assert straight.at(np.full(23, number), at)[0] == approx(np.interp(at, *known), abs=1e-8)
+        cubic = bent.at(np.full(23, number), at)[0]
         assert cubic == approx(PchipInterpolator(*known)(at), abs=1e-8)
 
 

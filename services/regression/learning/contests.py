@@ -9,7 +9,7 @@ import numpy as np
 
 from services.regression.learning.weights import Weights
 from shared.engine import Catalog, Query
-from shared.engine.ranking import Ranking, _in_batches, first_of_each
+from shared.engine.ranking import Ranking, first_of_each, in_batches
 from shared.engine.units import NOISE, Floats, Indices, Mask
 
 NO_ANSWER = -1
@@ -104,7 +104,7 @@ def contest_batches(
 ) -> Iterator[Contests]:
     """The duties with two or more scored pumps, the answer among them if there are answers."""
     wanted = np.full(len(queries), NO_ANSWER) if answers is None else np.array(answers, np.intp)
-    for batch, ranking in _in_batches(catalog, weights.profile, queries):
+    for batch, ranking in in_batches(catalog, weights.profile, queries):
         rows = _rows_in_play(ranking, len(catalog.pumps))
         duty, pump = ranking.trials.duty[rows], ranking.trials.pump[rows]
         present, lengths = np.unique(duty, return_counts=True)

@@ -30,7 +30,7 @@ def realistic_duties(
     high = np.minimum(packed.last_flow, packed.q_max)[curve]
     centre = np.where(packed.bep_flow[curve] > 0, packed.bep_flow[curve], (low + high) / 2)
     flow = np.clip(centre * chance.uniform(*_SHARES_OF_BEP_FLOW, count), low, high)
-    head = packed.head.at(curve, flow) * chance.uniform(*_SHARES_OF_HEAD, count)
+    head = packed.head_at(curve, flow) * chance.uniform(*_SHARES_OF_HEAD, count)
     # Some curves run out to no head at all, and nobody asks for that.
     head = np.fmax(head, 0.1 * packed.peak_head[curve])
     names_line = chance.random(count) < line_share

@@ -14,7 +14,7 @@ from services.regression.learning.threads import single_threaded
 from services.regression.learning.weights import Weights
 from shared.engine import Catalog, Query, Release
 from shared.engine.units import Indices
-from shared.store.cases import CaseState, duty_key
+from shared.store.cases import CaseState
 
 _CASES_HEEDED = 1000
 _DUTIES_TRIED = 500
@@ -54,7 +54,7 @@ def suggest_duties(
         catalog, max(_DUTIES_TRIED, 4 * count), seed, profile_name, units, by_line
     )
     tested = {state.duty for state in cases}
-    queries = list({key: q for q in drawn if (key := duty_key(q)) not in tested}.values())
+    queries = list({key: q for q in drawn if (key := q.duty_key()) not in tested}.values())
     batches = contest_batches(catalog, weights, queries, None)
     untested = Contests.joined([shortlisted(b, weights) for b in batches], len(weights.terms))
     if not len(untested) or not untested.spreads.any():

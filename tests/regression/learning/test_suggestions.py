@@ -8,7 +8,6 @@ from services.regression.learning.sampling import realistic_duties
 from services.regression.learning.simulation import SimulatedTester, agreement, first_choices
 from services.regression.learning.suggestions import suggest_duties
 from shared.engine import select
-from shared.store.cases import duty_key
 from tests.support.verdicts import flat, scored_on, states_of
 
 HEAD_MATCH = "head-match"
@@ -16,7 +15,7 @@ HEAD_MATCH = "head-match"
 
 def test_with_no_cases_it_suggests_duties_whose_contenders_really_fit(demo):
     suggestions = suggest_duties(demo, HEAD_MATCH, [], 5)
-    assert len({duty_key(suggestion.query) for suggestion in suggestions}) == 5
+    assert len({suggestion.query.duty_key() for suggestion in suggestions}) == 5
     for suggestion in suggestions:
         answer = select(demo, suggestion.query.model_copy(update={"limit": 1000}))
         named = {contender.part_number for contender in suggestion.contenders}
@@ -43,7 +42,7 @@ def test_suggestions_follow_the_testers_units_and_skip_tested_duties(demo):
     # As many cases as before, so that the same duties are drawn.
     second = suggest_duties(demo, HEAD_MATCH, states_of(tester.judge(demo, first)), 125)
     assert second
-    assert not {duty_key(s.query) for s in second} & set(map(duty_key, first))
+    assert not {s.query.duty_key() for s in second} & {query.duty_key() for query in first}
 
 
 def test_nothing_is_suggested_where_weights_cannot_matter():

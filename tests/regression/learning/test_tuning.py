@@ -186,7 +186,10 @@ def test_glycol_weights_are_learnt_from_glycol_cases_only(demo):
     assert tuned.glycol_weights["efficiency"] / tuned.weights["efficiency"] == approx(10, rel=0.3)
 
 
-@pytest.mark.parametrize("name", [profile.name for profile in builtin_profiles()])
+# The simulated tester only rescales weights, which changes nothing where one term decides.
+@pytest.mark.parametrize(
+    "name", [p.name for p in builtin_profiles() if sum(map(bool, p.weights.values())) > 1]
+)
 def test_every_built_in_profile_can_be_tuned(demo, name):
     tester = SimulatedTester.with_hidden_weights(demo, name, seed=2)
     states = states_of(tester.cases(demo, 150, profile_name=name), confirmed=10)

@@ -1,0 +1,70 @@
+"""Whole curves: each trial's pump, read from its first published flow to its last."""
+
+import numpy as np
+
+from shared.engine.lazy import lazy
+from shared.engine.pump import Column
+from shared.engine.shapes import Shapes
+from shared.engine.trials import Trials
+from shared.engine.units import NOISE, Floats, Indices
+
+_EVEN_SHARES = np.linspace(0, 1, 61)
+_LEAST_EFFICIENCY = 0.1
+
+
+def corners(trials: Trials) -> Floats:
+    """Trials × flows on water: the published points under each curve, the last one repeated."""
+    packed, source, way = trials.packed, trials.source, trials.way
+
+    def flows_of(curve: Indices) -> Floats:
+        count = packed.point_count[curve, np.newaxis]
+        point = np.minimum(np.arange(count.max(initial=1)), count - 1)
+        flows: Floats = packed.points[packed.first_point[curve, np.newaxis] + point, Column.FLOW]
+        return flows
+
+    if not isinstance(source, Shapes):
+        return flows_of(way)
+    own = flows_of(trials.curve) * source.flow_scale[way, np.newaxis]
+    other = flows_of(source.other[way]) * source.other_flow_scale[way, np.newaxis]
+    other = np.where(source.share[way, np.newaxis] > 0, other, own[:, :1])
+    first, last = source.first_flow[way, np.newaxis], source.last_flow[way, np.newaxis]
+    return np.sort(np.minimum(np.maximum(np.hstack([own, other]), first), last))
+
+
+def distinct(flows: Floats) -> Floats:
+    """Rising flows, without those that repeat the one before."""
+    return flows[np.diff(flows, prepend=-1.0) > NOISE * flows]
+
+
+class Sweeps:
+    """Trials × flows, on the liquid. Every published point is among the flows, so no peak hides."""
+
+    def __init__(self, trials: Trials) -> None:
+        self.trials = trials
+        knots = corners(trials)
+        even = knots[:, :1] + (knots[:, -1:] - knots[:, :1]) * _EVEN_SHARES
+        self.flow: Floats = np.concatenate([knots, even], axis=1)
+        self.flow.sort()
+        self.flow *= np.asarray(trials.flow_factor)[..., np.newaxis]
+        rows = np.arange(len(trials)).repeat(self.flow.shape[1])
+        self._along = trials.at(rows, self.flow.ravel())
+
+    @lazy
+    def head(self) -> Floats:
+        return self._along.head.reshape(self.flow.shape)
+
+    @lazy
+    def peak_power(self) -> Floats:
+        along, power = self._along, self._along.power
+        if power is not along.stated_power:
+            # ρgQH/η runs away where a printed efficiency falls to nothing, which no shaft does.
+            wild = np.isnan(along.stated_power) & (along.efficiency < _LEAST_EFFICIENCY)
+            power = np.where(wild, np.nan, power)
+        peak: Floats = np.fmax(np.fmax.reduce(power.reshape(self.flow.shape), 1), self.trials.power)
+        return peak
+
+    @lazy
+    def rise(self) -> Floats:
+        """How far the head climbs above that of the first point, as a share of the highest."""
+        rise: Floats = 1 - self.head[:, 0] / np.maximum(self.head.max(axis=1), NOISE)
+        return rise
