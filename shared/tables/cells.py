@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from decimal import Decimal as Exact
+from typing import Any
 
 from shared.tables.grid import Cell
 from shared.tables.headers import Heading, compact
@@ -12,10 +13,14 @@ from shared.tables.options import Decimal
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _LONGEST_NAME = 200
+_LARGEST = 1e12
 _BLANKS = {"", "-", "--", "–", "—", "n/a", "n.a.", "na", "#n/a", "none", "null"}
 _FIGURE = re.compile(r"([+-]?[\d.,]{0,40}\d[.,]?(?:[eE][+-]?\d+)?)(.*)", re.ASCII | re.DOTALL)
 _PLAIN = re.compile(r"\d{1,11}(\.\d+)?", re.ASCII)
-_PLAINLY_POINT = re.compile(r"\d+\.(\d\d?|\d{4,})", re.ASCII)
+_SIMPLE = re.compile(
+    r"(?P<either>[1-9]\d{0,2}[.,]\d{3})|(?P<point>\d+\.\d+)|(?P<comma>\d+,\d+)", re.ASCII
+)
+_BEYOND_PLAIN = {"point": re.compile(r"[^0-9.]"), "comma": re.compile(r"[^0-9,]")}
 _INVISIBLE = re.compile(r"[\xad\u200b\u200e\u200f\u2060\ufeff\ud800-\udfff]")
 _FORMULA_ERROR = re.compile(r"#(N/A|NAME\?|[A-Z/0]{3,}!)")
 _DATE = re.compile(r"\d{4}-\d\d-\d\d 00:00:00")
@@ -113,14 +118,27 @@ def decimal_evidence(cells: Iterable[Cell]) -> dict[str, list[str]]:
     for cell in cells:
         if not isinstance(cell, str):
             continue
-        if _PLAINLY_POINT.fullmatch(cell):
-            evidence["point"].append(cell)
+        if simple := _SIMPLE.fullmatch(cell):
+            evidence[simple.lastgroup or ""].append(cell)
         elif "." in cell or "," in cell:
             digits = _figure_and_rest(cell)[0]
             fits = [mark for mark, pattern in _READS_AS.items() if pattern.fullmatch(digits)]
             if fits and ("." in digits or "," in digits):
                 evidence[fits[0] if len(fits) == 1 else "either"].append(cell)
     return evidence
+
+
+def plain_numbers(column: list[Any], decimal: Decimal) -> list[float] | None:
+    """The quick way through a column of bare numbers and empty cells; None for any other."""
+    if _BEYOND_PLAIN[decimal].search("".join([cell for cell in column if type(cell) is str])):
+        return None
+    if decimal == "comma":
+        column = [cell.replace(",", ".") if type(cell) is str else cell for cell in column]
+    try:
+        values = [math.nan if cell == "" else float(cell) for cell in column]
+    except ValueError:
+        return None
+    return None if any(map(_LARGEST.__le__, map(abs, values))) else values
 
 
 def number(cell: Cell, decimal: Decimal, heading: Heading) -> float:
@@ -147,7 +165,7 @@ def number(cell: Cell, decimal: Decimal, heading: Heading) -> float:
             raise ValueError(f"'{text(cell)[:40]}' is not a number with a decimal {decimal}")
         thousands = "," if decimal == "point" else "."
         value = float(digits.replace(thousands, "").replace(",", "."))
-    if not abs(value) < 1e12:
+    if not abs(value) < _LARGEST:
         raise ValueError(f"'{text(cell)[:40]}' is out of all range")
     return value
 

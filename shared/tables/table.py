@@ -85,7 +85,10 @@ class Table(Outline):
         if name not in self:
             return np.full(len(self), np.nan)
         heading, decimal = self.heading(name), self._decimal(name)
-        values = np.array(self.read(name, lambda c: cells.number(c, decimal, heading), math.nan))
+        values = np.array(
+            cells.plain_numbers(self.columns[name], decimal)
+            or self.read(name, lambda cell: cells.number(cell, decimal, heading), math.nan)
+        )
         if PERCENT in self.layout[name].units.values():
             unsigned = np.array(
                 [not isinstance(c, str) or "%" not in c for c in self.columns[name]]
@@ -102,6 +105,11 @@ class Table(Outline):
         return values
 
     @cached_property
+    def _has_commas(self) -> bool:
+        numeric = (column for name, column in self.columns.items() if self.layout[name].is_numeric)
+        return any("," in "".join([c for c in column if type(c) is str]) for column in numeric)
+
+    @cached_property
     def _evidence(self) -> dict[str, dict[str, list[str]]]:
         return {
             name: cells.decimal_evidence(set(column))
@@ -113,6 +121,10 @@ class Table(Outline):
         """By the column's own cells, or else by the rest of the file."""
         if self.options.decimal:
             return self.options.decimal
+        # Where commas separate the cells, and in JSON, a point is a decimal point.
+        points_are_decimal = self.source.delimiter == "," or self.source.records
+        if points_are_decimal and not self._has_commas:
+            return "point"
         own = self._evidence[name]
         if len(own["comma"]) != len(own["point"]):
             mark: Decimal = "comma" if len(own["comma"]) > len(own["point"]) else "point"
@@ -124,8 +136,6 @@ class Table(Outline):
         marks = [m for m in _MARKS if any(found[m] for found in self._evidence.values())]
         if len(marks) == 1:
             return marks[0]
-        # Where commas separate the cells, and in JSON, a point is a decimal point.
-        points_are_decimal = self.source.delimiter == "," or self.source.records
         doubtful = [cell for cell in own["either"] if "," in cell or not points_are_decimal]
         if not doubtful and not own["comma"]:
             return "point"
