@@ -116,9 +116,8 @@ def main() -> None:
                     f"{kind:6}{run['points']:11,}{path.stat().st_size / 2**20:10.1f}"
                     f"{run['wall']:8.2f}{run['cpu']:8.2f}{run['peak']:10.0f}{run['reader']:12.0f}"
                 )
-            print(
-                f"{kind}: 10 times the points took {runs[1]['cpu'] / runs[0]['cpu']:.1f} times the CPU"
-            )
+            growth = runs[1]["cpu"] / runs[0]["cpu"]
+            print(f"{kind}: 10 times the points took {growth:.1f} times the CPU")
 
 
 if __name__ == "__main__":

@@ -18,10 +18,13 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
-_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp932", "gbk"]
-_LINE = re.compile(rb"[^\r\n]{1,2000}")
-_LINES_SAMPLED = 5000
-_GARBLED = re.compile(r"[^\x00-\x7f]{4}|[A-Za-z][¹³¾¿£¥¯][a-z]")
+_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp932", "gbk", "cp949"]
+# The second byte of a Chinese, Japanese or Korean character can be as low as 0x40.
+_WORD = re.compile(rb"[\x40-\xff]{1,2000}")
+_WORDS_SAMPLED = 5000
+# What other alphabets, and Central European letters, look like when read as Western.
+_OTHER_ALPHABET = re.compile(r"([^\x00-\x7f])(?!\1)[^\x00-\x7f]{3}")
+_SIGN_IN_A_WORD = re.compile(r"[A-Za-z][¹³¾¿£¥¯][a-zó]")
 
 
 @dataclass(frozen=True)
@@ -71,9 +74,9 @@ def _unmarked_utf16(content: bytes) -> str | None:
 
 
 def _code_page(content: bytes) -> str:
-    # Only the lines with letters beyond ASCII carry evidence; the figures would drown it.
-    lines = (line[0] for line in _LINE.finditer(content) if not line[0].isascii())
-    telling = b"\n".join(dict.fromkeys(islice(lines, _LINES_SAMPLED)))
+    # Only the words with letters beyond ASCII carry evidence; the figures would drown it.
+    words = (word[0] for word in _WORD.finditer(content) if not word[0].isascii())
+    telling = b" ".join(dict.fromkeys(islice(words, _WORDS_SAMPLED)))
     as_utf8 = telling.decode(errors="replace")
     broken = as_utf8.count("\ufffd")
     if sum(not letter.isascii() for letter in as_utf8) - broken > 2 * broken:
@@ -81,8 +84,10 @@ def _code_page(content: bytes) -> str:
         line = text.count("\n", 0, text.index("\ufffd")) + 1
         raise InputError(f"line {line} is not UTF-8, though the rest is; save the file again")
     # A few accents fit many code pages, so Western wins unless it makes nonsense of a word.
-    if _is(content, "cp1252") and not _GARBLED.search(telling.decode("cp1252")):
-        return "cp1252"
+    western = telling.decode("cp1252", errors="replace")
+    latin = "cp1250" if _SIGN_IN_A_WORD.search(western) else "cp1252"
+    if not _OTHER_ALPHABET.search(western) and _is(content, latin):
+        return latin
     from charset_normalizer import from_bytes
 
     matches = from_bytes(telling, cp_isolation=_CODE_PAGES, threshold=0.5)

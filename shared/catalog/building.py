@@ -105,13 +105,15 @@ class _Builder:
 
     def _agreed(self, name: str, group: Indices, size: int) -> tuple[Floats, Indices]:
         """By group: the value, and how many rows give one. Where they differ, none is trusted."""
-        values = self._readings[name]
+        values = self._readings.meanings(name)
         stating = np.flatnonzero((group >= 0) & ~np.isnan(values))
         agreed = np.full(size, np.nan)
         groups, at = np.unique(group[stating], return_index=True)
         first = np.zeros(size, dtype=np.intp)
-        first[groups], agreed[groups] = stating[at], values[stating[at]]
-        differing = stating[values[stating] != agreed[group[stating]]]
+        first[groups] = stating[at]
+        # Of several spellings the least is kept, so that the order of rows does not matter.
+        np.fmin.at(agreed, group[stating], self._readings[name][stating])
+        differing = stating[values[stating] != values[first[group[stating]]]]
         for index in differing[np.unique(group[differing], return_index=True)[1]].tolist():
             column = self._table.columns[name]
             both = sorted(cells.text(column[each]) for each in (first[group[index]], index))

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Callable
 from typing import Any
+from unicodedata import normalize
 
 import numpy as np
 
@@ -76,6 +77,18 @@ class Readings:
         if math.isnan(reading):
             return None
         return self.words[name][int(reading)] if name in self.words else reading
+
+    def meanings(self, name: str) -> Floats:
+        """The column, with one value for names that differ only in case or a final full stop."""
+        if PUMP_WORDS.get(name) is not _name:
+            return self[name]
+        keys = (normalize("NFKC", word).casefold().rstrip(".") for word in self.words[name])
+        places: dict[str, int] = {}
+        return self.looked_up(name, [places.setdefault(key, len(places)) for key in keys])
+
+    def looked_up(self, name: str, by_word: list[Any]) -> Floats:
+        """For each row, the number that `by_word` has for its word."""
+        return np.array([*by_word, np.nan])[np.nan_to_num(self[name], nan=-1).astype(np.intp)]
 
     def _read_words(self, name: str, parse: Callable[[Cell], Any]) -> None:
         if name in self.table:

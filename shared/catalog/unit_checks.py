@@ -57,8 +57,7 @@ def _tip_speed(readings: Readings, groups: Groups) -> Iterator[str]:
         hint = other is not readings.units[name] and _looks_like(readings, name, other)
         yield f"{cause}: {hint}" if hint else f"{cause}; check the units"
     elif "stages" in readings.words and readings.units["head"] is u.METRE:
-        counts = np.array([*readings.words["stages"], np.nan])
-        stages = counts[np.nan_to_num(readings["stages"], nan=-1).astype(np.intp)]
+        stages = readings.looked_up("stages", readings.words["stages"])
         if (head_coefficient(head / stages, impeller, rpm) or 0) > _MOST_PER_STAGE:
             yield f"{cause}: {_looks_like(readings, 'head', u.FOOT)}"
 

@@ -21,7 +21,7 @@ _SIMPLE = re.compile(
     r"(?P<either>[1-9]\d{0,2}[.,]\d{3})|(?P<point>\d+\.\d+)|(?P<comma>\d+,\d+)", re.ASCII
 )
 _BEYOND_PLAIN = {"point": re.compile(r"[^0-9.]"), "comma": re.compile(r"[^0-9,]")}
-_INVISIBLE = re.compile(r"[\xad\u200b\u200e\u200f\u2060\ufeff\ud800-\udfff]")
+_INVISIBLE = re.compile(r"[\x00\xad\u200b\u200e\u200f\u2060\ufeff\ud800-\udfff]")
 _FORMULA_ERROR = re.compile(r"#(N/A|NAME\?|[A-Z/0]{3,}!)")
 _DATE = re.compile(r"\d{4}-\d\d-\d\d 00:00:00")
 _SPACED_THOUSANDS = re.compile(r"(?<=\d)[ '’](?=\d{3}(?!\d))")

@@ -26,7 +26,7 @@ class DataRows:
         self._header, self._options, self._notes = header, options, notes
         self._passed_over = 0
         used = [(h.position, h.field) for h in header.headings if h.field]
-        self._first_title = next(h.text for h in header.headings if h.text)
+        self._first_title = next((h.text for h in header.headings if h.text), "")
         self._numeric = [position for position, field in used if field.is_numeric]
         self._names = {position: field.name for position, field in used}
         required = [at for at in self._numeric if self._names[at] in header.layout.required]
@@ -100,7 +100,11 @@ class DataRows:
         if any(cells.is_figure(row[at]) for at in self._numeric if at < len(row)):
             return False
         header = self._header
-        if with_units_row(header.headings, row) == header.headings:
+        try:
+            with_units = with_units_row(header.headings, row)
+        except InputError:
+            raise self._another_table(number) from None
+        if with_units == header.headings:
             return True
         if not self._numeric and cells.text(first) != self._first_title:
             return False
@@ -111,9 +115,12 @@ class DataRows:
             h.text for h in header.headings if h.text
         ]:
             return True
-        if again.is_whole or with_units_row(header.headings, row):
-            raise InputError(
-                f"row {number} starts another table, with other columns or units than row "
-                f"{header.row}. Put each table in a file of its own"
-            )
+        if again.is_whole or with_units:
+            raise self._another_table(number)
         return False
+
+    def _another_table(self, number: int) -> InputError:
+        return InputError(
+            f"row {number} starts another table, with other columns or units than row "
+            f"{self._header.row}. Put each table in a file of its own"
+        )

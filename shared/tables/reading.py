@@ -87,6 +87,8 @@ def _check_choice(header: Header, others: list[Header]) -> None:
             f"no header row was found; a {layout.kind} has columns such as {wanted}. "
             f"Say which is which with --column 'HEADER={wanted.partition(',')[0]}'"
         )
+    if any(h.field and h.field.is_numeric and cells.is_figure(h.text) for h in header.headings):
+        raise InputError(f"row {header.row} holds figures, not names; add a header row above it")
     whole = [each.sheet.name for each in (header, *others) if each.sheet.name and each.is_whole]
     if len(whole) > 1:
         raise InputError(

@@ -74,9 +74,9 @@ class Table(Outline):
         return list(map(parsed.__getitem__, self.columns[name]))
 
     def coded(self, name: str, parse: Callable[[Cell], Value | None]) -> tuple[Floats, list[Value]]:
-        """The distinct values, and each row's index among them, which is NaN for None."""
+        """The distinct values in order, and each row's index among them, which is NaN for None."""
         values = self.read(name, parse, None)
-        distinct = [value for value in dict.fromkeys(values) if value is not None]
+        distinct = sorted((value for value in set(values) if value is not None), key=str)
         places = {None: math.nan} | {value: at for at, value in enumerate(distinct)}
         return np.fromiter(map(places.__getitem__, values), np.float64, len(self)), distinct
 

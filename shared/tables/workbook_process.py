@@ -16,6 +16,7 @@ from shared.tables import limits
 from shared.tables.workbook_xml import Merge, as_shown, ods_merges
 
 _ROWS_IN_A_BLOCK = 2000
+_CLEAR = "Clear the cells outside the table, or choose another sheet with --sheet"
 
 
 class _RefusedError(Exception):
@@ -53,8 +54,7 @@ def _sheets(content: bytes, wanted: list[str]) -> list[tuple[str, list[bytes]]]:
         cells += rows * columns
         if excess := limits.excess(rows, columns):
             raise _RefusedError(
-                f"sheet '{name}' reaches row {rows:,} and column {columns:,}, {excess}. "
-                "Clear the cells outside the table, or choose another sheet with --sheet"
+                f"sheet '{name}' reaches row {rows:,} and column {columns:,}, {excess}. {_CLEAR}"
             )
         if cells > limits.MOST_CELLS:
             raise _RefusedError(
@@ -102,7 +102,10 @@ def main() -> None:
         raise
     except BaseException as error:
         # A damaged workbook can raise anything, even a Rust panic, which is no `Exception`.
-        answer = f"the workbook is damaged or has a password: {error}", []
+        cause = f"the workbook is damaged or has a password: {error}"
+        if "cell limit" in cause.casefold():
+            cause = f"a sheet is over the limit of {limits.MOST_CELLS:,} cells. {_CLEAR}"
+        answer = cause, []
     sys.stdout.buffer.write(marshal.dumps(answer))
 
 

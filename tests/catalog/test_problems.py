@@ -123,3 +123,65 @@ def test_a_part_in_two_files_comes_from_the_later_one():
 def test_an_unusable_file_names_the_cause(content, message):
     with pytest.raises(InputError, match=message):
         load(content)
+
+
+@pytest.mark.parametrize(
+    ("columns", "hint"),
+    [
+        ({"impeller_in": 254, "rpm": 1750}, "'impeller_in' looks like mm"),
+        ({"impeller_mm": 10, "rpm": 1750}, "'impeller_mm' looks like in"),
+        ({"impeller_in": 10, "min_impeller_in": 200}, "'min_impeller_in' looks like mm"),
+        ({"q_max_m3h": 200}, "'q_max_m3h' looks like gpm"),
+    ],
+)
+def test_a_column_in_other_units_than_its_header_is_noticed(columns, hint):
+    problem = load(as_csv(through("A", 100, **columns))).problems[0]
+    assert (problem.code, problem.message.endswith(hint)) == ("other_units", True)
+
+
+def test_feet_under_a_header_in_metres_are_noticed_when_the_stages_are_known():
+    # A 10 in impeller at 1750 rpm has u²/2g = 27.6 m, or 90.6 ft.
+    text = as_csv(through("A", 100, impeller_in=10, rpm=1750, stages=1))
+    assert load(text).problems == []
+    assert "'head_m' looks like ft" in load(text.replace("head_ft", "head_m")).problems[0].message
+
+
+def test_one_curve_in_fractions_among_percentages_loses_its_efficiency():
+    fractions = pump("C", [(50, 100, 0.5), (100, 90, 0.7)])
+    loaded = load(as_csv(through("A", 100) + through("B", 100) + fractions))
+    assert faults(loaded) == [(8, "efficiency", "value"), (8, "no_efficiency", None)]
+
+
+def test_impellers_at_different_speed_steps_are_not_compared():
+    rows = [
+        row
+        for step, head in ((1, 100), (2, 50))
+        for diameter in (9, 10)
+        for row in through("A", head + diameter, step=step, impeller_in=diameter)
+    ]
+    assert load(as_csv(rows)).problems == []
+
+
+def test_a_name_in_another_case_is_no_conflict():
+    rows = through("A", 100, product_line="NBS")
+    rows[0]["product_line"] = "nbs"
+    loaded = load(as_csv(rows))
+    assert (loaded.problems, loaded.catalog.pumps[0].product_line) == ([], "NBS")
+
+
+def test_a_part_may_head_its_points_on_a_row_of_its_own():
+    loaded = load(SOUND.replace("\nA,", "\n,").replace("pct\n", "pct\nA\n"))
+    assert (loaded.catalog.id, loaded.problems) == (load(SOUND).catalog.id, [])
+
+
+def test_an_impeller_fills_down_under_a_part_number_that_is_repeated():
+    rows = through("A", 90, impeller_in=9, rpm=1750) + through("A", 100, impeller_in=10, rpm=1750)
+    sparse = [row | {"impeller_in": ""} if row["flow_gpm"] else row for row in rows]
+    loaded = load(as_csv(sparse))
+    assert loaded.catalog.id == load(as_csv(rows)).catalog.id
+    assert "Blank cells under 'impeller_in' were read as the cell above" in loaded.notes[0]
+
+
+def test_one_blank_part_among_mixed_rows_is_not_given_to_its_neighbour():
+    rows = sorted(through("A", 100) + through("B", 90), key=lambda row: row["flow_gpm"])
+    assert faults(load(as_csv(rows) + ",150,85,65")) == [(8, "missing", "point")]
