@@ -5,7 +5,18 @@ import sys
 
 import typer
 
-from services.cli import backups, catalogs, keys, releases, replaying, select, selecting, serving
+from services.cli import (
+    backups,
+    cases,
+    catalogs,
+    keys,
+    releases,
+    replaying,
+    select,
+    selecting,
+    serving,
+    tuning,
+)
 from services.cli.output import say
 from shared.engine.errors import PumploopError, UnavailableError
 
@@ -18,10 +29,11 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for commands in (serving, select, selecting, replaying):
+for commands in (serving, select, selecting, replaying, tuning):
     app.add_typer(commands.app)
 app.add_typer(backups.app)
 app.add_typer(keys.app, name="key")
+app.add_typer(cases.app, name="cases")
 app.add_typer(catalogs.app, name="catalog")
 app.add_typer(releases.app, name="release")
 app.add_typer(releases.profiles_app, name="profile")

@@ -1,0 +1,138 @@
+from xml.etree import ElementTree
+
+import pytest
+from markdown_it import MarkdownIt
+
+from tests.support.pumps import FAVOUR_EFFICIENCY, RIVALS_CSV
+
+HEADER = "flow_gpm,head_ft,correct_part\n"
+# Under head-match the first two pass. Favouring efficiency breaks the first and fixes the third.
+CASES = HEADER + "100,100,101\n500,50,201\n99,100,102\n98,100,103\n"
+
+
+@pytest.fixture
+def replay(run, write, rivals_file):
+    def replay(*more, cases=CASES, catalog=rivals_file):
+        return run("replay", "--catalog", catalog, "--cases", write("cases.csv", cases), *more)
+
+    return replay
+
+
+@pytest.fixture(params=["--write-baseline", "--json"])
+def baseline(request, replay, write):
+    if request.param == "--json":
+        write("baseline.json", replay("--json").out)
+    else:
+        assert replay("--write-baseline", "baseline.json").code == 0
+    return ("--baseline", "baseline.json")
+
+
+@pytest.fixture
+def efficient(write):
+    return ("--profile", write("efficient.json", FAVOUR_EFFICIENCY))
+
+
+def kinds(finished):
+    return {change["case_id"]: change["kind"] for change in finished.json["changes"]}
+
+
+def test_known_failures_pass_and_a_regression_fails(replay, baseline, efficient):
+    assert (replay().code, replay(*baseline).code) == (1, 0)
+    changed = replay(*baseline, *efficient, "--json")
+    assert changed.code == 1
+    assert kinds(changed) == {"row-2": "regressed", "row-4": "fixed", "row-5": "reordered"}
+
+
+def test_cases_are_matched_by_duty_whatever_their_row_and_units(replay, baseline, efficient):
+    moved = "flow_m3h,head_m,correct_part\n10,300,101\n113.5624,15.24,201\n22.71247,30.48,101\n"
+    same = replay(*baseline, "--json", cases=moved)
+    assert (same.code, kinds(same)) == (0, {})
+    assert same.json["baseline"] == {"matched": 2, "new": 1, "gone": 2, "new_errors": []}
+    assert kinds(replay(*baseline, *efficient, "--json", cases=moved)) == {"row-4": "regressed"}
+
+
+def test_a_profile_with_a_new_name_is_still_compared(replay, baseline, write):
+    renamed = write("mine.json", FAVOUR_EFFICIENCY | {"name": "mine"})
+    assert replay(*baseline, "--profile", renamed).code == 1
+
+
+def test_a_corrected_answer_or_a_shorter_list_is_no_regression(replay, baseline):
+    edited = "flow_gpm,head_ft,correct_part,limit\n100,100,103,\n98,100,103,2\n"
+    assert replay(*baseline, cases=edited).code == 0
+
+
+def test_a_part_that_leaves_the_catalogue_regresses_however_it_was_typed(replay, write):
+    cases = HEADER + "100,100,ab-1\n"
+    with_it = write("with.csv", RIVALS_CSV.replace("101,NBS", "AB-1,NBS"))
+    replay("--write-baseline", "b.json", cases=cases, catalog=with_it)
+    assert replay("--baseline", "b.json", cases=cases).code == 1
+
+
+def test_a_case_that_can_no_longer_be_replayed_regresses(replay, write):
+    cases = "flow_gpm,head_ft,correct_part,profile\n100,100,102,mine\n500,50,201,head-match\n"
+    mine = write("mine.json", FAVOUR_EFFICIENCY | {"name": "mine"})
+    replay("--profile", mine, "--write-baseline", "b.json", cases=cases)
+    finished = replay("--baseline", "b.json", "--json", cases=cases)
+    assert (finished.code, kinds(finished)) == (1, {"row-2": "regressed"})
+
+
+def test_a_build_cannot_pass_by_checking_nothing(replay, baseline):
+    unrelated = replay(*baseline, cases=HEADER + "7,7,101\n")
+    assert (unrelated.code, "none of these cases' duties" in unrelated.err) == (2, True)
+    typo = replay(*baseline, cases=CASES.replace("100,100", "1OO,100"))
+    assert (typo.code, "row-2 cannot be used" in typo.err) == (2, True)
+    assert replay(*baseline, cases=CASES + "1OO,100,101\n").code == 0
+
+
+def test_the_baseline_file_does_not_depend_on_row_order_or_move_on_a_regression(
+    replay, efficient, tmp_path
+):
+    replay("--write-baseline", "a.json")
+    replay("--write-baseline", "b.json", cases=HEADER + "\n".join(CASES.splitlines()[:0:-1]))
+    assert replay("--baseline", "b.json", "--write-baseline", "b.json", *efficient).code == 1
+    assert (tmp_path / "a.json").read_bytes() == (tmp_path / "b.json").read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("", "the JSON is broken"),
+        ('{"id": "1", "changes": []}', "no list of results"),
+        ('{"results": [{"query": {"flow": 1}, "ranking": []}]}', "result 1: head: is required"),
+    ],
+)
+def test_a_file_that_is_no_baseline_is_refused(replay, write, content, message):
+    finished = replay("--baseline", write("b.json", content))
+    assert (finished.code, message in finished.err) == (2, True)
+
+
+def test_junit_fails_what_the_exit_code_fails(replay, baseline, efficient, tmp_path):
+    def states(*arguments):
+        replay("--junit", "junit.xml", *efficient, *arguments)
+        suite = ElementTree.parse(tmp_path / "junit.xml").find("testsuite")
+        assert suite.get("failures") == str(len(suite.findall("*/failure")))
+        assert suite[0].get("name") == "100 gpm at 100 ft → 101"
+        return [[child.tag for child in case] for case in suite]
+
+    assert states(*baseline) == [["failure"], [], [], ["skipped"]]
+    assert states() == [["failure"], [], [], ["failure"]]
+
+
+@pytest.mark.parametrize(
+    "part", ["<img src=x> & ]]>", "a|b `c` ``d", "[x](javascript:y) @team **b**", "`|<b>x"]
+)
+def test_users_text_stays_text_in_both_reports(replay, tmp_path, part):
+    replay("--junit", "j.xml", "--markdown", "s.md", cases=f'{HEADER}100,100,"{part}"\n')
+    assert ElementTree.parse(tmp_path / "j.xml").find("*/testcase").get("name").endswith(part)
+    tokens = MarkdownIt().enable("table").parse((tmp_path / "s.md").read_text())
+    cells = [tokens[n + 1].children for n, token in enumerate(tokens) if token.type == "td_open"]
+    assert [(child.type, child.content) for child in cells[2]] == [("code_inline", part)]
+    assert [child.type for child in cells[6]] == ["code_inline"]
+
+
+def test_the_summary_leads_with_regressions(replay, baseline, efficient, tmp_path):
+    replay(*baseline, *efficient, "--markdown", "summary.md")
+    summary = (tmp_path / "summary.md").read_text()
+    assert "2 of 4 cases pass. Against the baseline: 1 regressed, 1 fixed" in summary
+    assert "| `row-2` | `100 gpm at 100 ft` | `101` | 1 | 2 | `102` |" in summary
+    assert summary.index("### Regressed (1)") < summary.index("### Fixed (1)")
