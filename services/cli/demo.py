@@ -23,16 +23,17 @@ def fill_demo(backend: Backend) -> None:
     release = Release(demo_catalog(), builtin_profiles())
     _put_live(backend, release, "The demo range")
     known, runner = release.profiles, Runner(backend)
-    # They care more for efficiency and the BEP than the profile does, and accept more head.
-    taste = {"weights": {"efficiency": 70, "bep_proximity": 500}, "gates": {"max_head": 1.2}}
+    # They care more for efficiency and the BEP than the profile does, and let head fall 2% short.
+    taste = {"weights": {"efficiency": 70, "bep_proximity": 500}, "gates": {"min_head": 0.98}}
     hidden = build_profile({"extends": DEFAULT_PROFILE} | taste, known)
     for sitting in range(_SITTINGS):
         if sitting == _SITTINGS - 2:
             edited = build_profile(
-                {"extends": DEFAULT_PROFILE, "weights": {"efficiency": 26}}, known
+                {"extends": DEFAULT_PROFILE, "weights": {"efficiency": 26, "barely_meets": -450}},
+                known,
             )
             release = Release(release.catalog, [*known.values(), edited])
-            _put_live(backend, release, "Efficiency weighted 26, by hand")
+            _put_live(backend, release, "More for efficiency and for a margin, by hand")
             runner.work()
         tester = SimulatedTester(hidden, name=f"simulated tester {sitting % 3 + 1}")
         duties = realistic_duties(release.catalog, _DUTIES_A_SITTING, sitting, line_share=0.9)

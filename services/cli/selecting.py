@@ -27,7 +27,8 @@ def schedule_command(
     profile: options.ProfileName = None,
     limit: options.Limit = None,
     out: Annotated[
-        Path | None, Option(metavar="FILE", help="Write the selections as .csv, .xlsx or .json.")
+        Path | None,
+        Option(metavar="FILE", help="Write them as .xlsx, .csv, .json, or .pdf datasheets."),
     ] = None,
     data_dir: options.DataDir = None,
     as_json: options.Json = False,
@@ -36,12 +37,18 @@ def schedule_command(
     from rich.console import Console
     from rich.progress import track
 
+    from services.selector.datasheets.printing import (
+        check_page_count,
+        draw_pdf,
+        join_pdfs,
+        sheet_batches,
+    )
     from services.selector.schedules import schedule_file, schedule_json, select_row
     from shared.catalog.duty_files import SCHEDULE, read_duties
 
     Query.parse(given(flow=1, head=1, limit=limit))
-    if out and out.suffix.lower() not in (".csv", ".xlsx", ".json"):
-        raise InputError("should end in .csv, .xlsx or .json", field="--out")
+    if out and out.suffix.lower() not in (".csv", ".xlsx", ".json", ".pdf"):
+        raise InputError("should end in .csv, .xlsx, .json or .pdf", field="--out")
     release, profile = working_release(catalogs, data_dir, profile, reading)
     duties = read_duties(file, SCHEDULE, given(units=units, profile=profile, limit=limit), reading)
     progress = track(
@@ -51,7 +58,12 @@ def schedule_command(
 
     for message in [*duties.notes, *(f"row {row.row}: {row.error}" for row in rows if row.error)]:
         say(f"{file.name}: {message}")
-    if out:
+    if out and out.suffix.lower() == ".pdf":
+        check_page_count(len(rows))
+        batches = [*sheet_batches(release, rows)]
+        drawing = track(batches, "Drawing", console=Console(stderr=True), disable=len(batches) < 2)
+        write_file(out, join_pdfs([draw_pdf(sheets) for sheets in drawing]))
+    elif out:
         write_file(out, schedule_file(rows, out.suffix.lower()[1:]))
     if as_json:
         print(json.dumps(schedule_json(rows), indent=2))

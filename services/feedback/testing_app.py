@@ -8,12 +8,11 @@ from fastapi import APIRouter, Request, Response
 
 from shared.engine import Query
 from shared.engine.pump import name_key
-from shared.engine.query import DEFAULT_PROFILE
+from shared.engine.query import DEFAULT_PROFILE, GROUPS, QUANTITIES
 from shared.engine.units import SYSTEMS
 from shared.store.releases import Releases
 from shared.web.pages import Pages
 
-QUANTITIES = {"flow": "flow", "head": "head", "temperature": "temperature"}
 MOST_LINE_BUTTONS = 6
 _NOT_FOLDED = {
     *("flow", "head", "temperature", "glycol_percent", "limit", "armstrong_part", "units"),
@@ -32,27 +31,22 @@ class FormField:
 
 
 @cache
-def folded_fields() -> list[FormField]:
-    """Taken from the query's schema, so that a new query field is in the form by itself."""
-    fields = []
+def folded_fields() -> dict[str, list[FormField]]:
+    """By heading. Taken from the query's schema, so that a new field is in the form by itself."""
+    headings = {name: heading for heading, names in GROUPS.items() for name in names}
+    groups: dict[str, list[FormField]] = {heading: [] for heading in GROUPS}
     for name, schema in Query.model_json_schema()["properties"].items():
-        kind = schema.get("anyOf", [schema])[0]
         if name not in _NOT_FOLDED:
-            fields.append(
-                FormField(
-                    name=name,
-                    title=schema["title"].capitalize()
-                    if schema["title"].istitle()
-                    else schema["title"],
-                    hint=schema.get("description", ""),
-                    quantity=QUANTITIES.get(name),
-                    choices=["true", "false"]
-                    if kind.get("type") == "boolean"
-                    else kind.get("enum"),
-                    default=schema.get("default"),
-                )
+            field = FormField(
+                name=name,
+                title=schema["title"],
+                hint=schema.get("description", ""),
+                quantity=QUANTITIES.get(name),
+                choices=schema.get("anyOf", [schema])[0].get("enum"),
+                default=schema.get("default"),
             )
-    return fields
+            groups[headings.get(name, next(iter(GROUPS)))].append(field)
+    return groups
 
 
 def testing_app_router(releases: Releases) -> APIRouter:

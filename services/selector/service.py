@@ -3,8 +3,11 @@
 from services.selector.charts.api import charts_router
 from services.selector.charts.studio import Studio
 from services.selector.curves import curves_router
+from services.selector.datasheets.api import datasheets_router
+from services.selector.export import export_router
 from services.selector.pages import pages_router
 from services.selector.pumps import pumps_router
+from services.selector.schedules_api import UPLOAD_PATH, schedules_router
 from services.selector.selections import selections_router
 from shared.backend import Backend
 from shared.web.app import Service
@@ -17,6 +20,9 @@ def selector_service(backend: Backend) -> Service:
         selections_router(releases, studio),
         charts_router(releases, studio),
         pumps_router(releases),
+        export_router(releases),
+        datasheets_router(releases, studio),
+        schedules_router(releases, studio),
         curves_router(releases),
     ]
     return Service(
@@ -24,4 +30,5 @@ def selector_service(backend: Backend) -> Service:
         {"client": api, "tester": [pages_router(releases)]},
         {"release": releases.active},
         resources=[studio],
+        uploads=[UPLOAD_PATH],
     )

@@ -13,10 +13,12 @@ def query_parameters(query: Query) -> str:
     return urlencode(fields, quote_via=quote)
 
 
-def query_from(parameters: Mapping[str, str], ignoring: Collection[str]) -> Query:
-    """The duty may be left out, since the parts are named."""
+def query_from(
+    parameters: Mapping[str, str], ignoring: Collection[str], duty: bool = False
+) -> Query:
+    """Unless `duty` demands one it may be left out: a named part has curves without it."""
     fields = {name: value for name, value in parameters.items() if name not in ignoring}
-    if fields.keys() & {"flow", "head", "armstrong_part"}:
+    if duty or fields.keys() & {"flow", "head", "armstrong_part"}:
         return Query.parse(fields)
     return Query.parse(fields | {"flow": 1, "head": 1}).model_copy(
         update={"flow": None, "head": None}

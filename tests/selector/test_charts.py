@@ -59,7 +59,7 @@ def test_a_bad_chart_address_is_a_clear_error(client, parameters, status):
 def test_a_chart_states_the_operating_point_in_the_querys_units(style):
     query = Query(flow=22.712470704, head=30.48, units="si", chart_style=style)
     words = words_in(render(Chart.of(release_of(through("1", 102)), query, ["1"]), "svg"))
-    assert {"Flow, m³/h", "Head, m", "No NPSHr data"} <= set(words)
+    assert {"Flow, m³/h", "Head, m", "No NPSHr"} <= set(words)
     assert any("31.09 m, 70 %" in line for line in words)
 
 

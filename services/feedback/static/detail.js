@@ -1,5 +1,6 @@
 // One result in full: its chart, operating point, warnings and score.
 import { byId, el, figure, fill, fixed, notice, table } from "../shared/dom.js";
+import { get } from "../shared/http.js";
 import { symbolsOf } from "./duty-form.js";
 
 export function partsUrl(answer, parts, path) {
@@ -12,14 +13,11 @@ export function partsUrl(answer, parts, path) {
 export const chartUrl = (answer, parts, format) => partsUrl(answer, parts, `chart.${format}`);
 export const chartImage = (src, alt) => el("img.chart", { src, alt });
 
-export const facts = (pairs) =>
-  el("dl.facts", null, pairs.filter(([, value]) => value).map(([name, value]) => [el("dt", null, name), el("dd", null, value)]));
-
 function readout(answer, point) {
   const unit = symbolsOf(answer.units);
   const values = [
-    ["Flow", figure(point.flow), unit.flow],
-    ["Head", figure(point.head), unit.head],
+    [answer.query.duty_pumps > 1 ? "Flow, each" : "Flow", figure(point.flow), unit.flow],
+    [answer.query.duty_pumps > 1 ? "Head, each" : "Head", figure(point.head), unit.head],
     ["Efficiency", fixed(point.efficiency, 1), "%"],
     ["Shaft power", figure(answer.units === "us" ? point.power_hp : point.power_kw), unit.power],
     ["NPSHr", figure(point.npshr, 3), unit.head],
@@ -39,19 +37,24 @@ function scoreTable(answer, result) {
   return table(["Term", "Value#", "Points#", ...(result === first ? [] : ["Against #1#"])], rows);
 }
 
-function pumpFacts(answer, result) {
-  const { pump } = result;
-  const unit = symbolsOf(answer.units);
-  const motor = answer.units === "us" ? pump.motor_hp : pump.motor_kw;
-  return facts([
-    ["Published curve", pump.label],
-    ["Flow range", `${Number(figure(pump.q_min))} to ${Number(figure(pump.q_max))} ${unit.flow}`],
-    ["Type", [pump.pump_type, pump.variable_speed && "variable speed", pump.phase && `${pump.phase}-phase`].filter(Boolean).join(", ")],
-    ["Listed motor", motor && `${Number(figure(motor, 3))} ${unit.power}`],
-    ["Weight", pump.weight && `${fixed(pump.weight, 0)} ${unit.weight}`],
-    ["Same product", result.same_product_parts.join(", ")],
-    ["Armstrong", pump.armstrong_parts.join(", ")],
-  ]);
+function gateTable({ gates }) {
+  const tones = { pass: "good", fail: "bad", warn: "warn", unknown: "idle" };
+  const shown = (value, unit) => (value == null ? "–" : `${Number(figure(value))} ${unit}`);
+  return table(["Gate", "State", "Value#", "Limit#"], gates.map(({ title, state, value, limit, unit }) =>
+    [title, el(`span.badge.${tones[state]}`, null, state), shown(value, unit), shown(limit, unit)]));
+}
+
+// Worded by the server, exactly as the datasheet is.
+function factsOf(answer, result) {
+  const holder = el("div.stack");
+  const section = ({ title, rows }) =>
+    el("div", null, el("h3", null, title), el("dl.facts", null, rows.map(([name, value]) => [el("dt", null, name), el("dd", null, value)])));
+  get(partsUrl(answer, [result.part_number], "datasheet-facts")).then(
+    ([sections, assumptions]) => fill(holder,
+      el("div.sections", null, sections.filter(({ title }) => title !== "Duty").map(section)),
+      assumptions.map((words) => el("p.small.muted", null, words))),
+    (error) => fill(holder, notice("bad", error.message)));
+  return holder;
 }
 
 export function showDetail(answer, result) {
@@ -67,11 +70,14 @@ export function showDetail(answer, result) {
   fill(panel,
     el("div.row.apart", null,
       el("h2", null, `#${result.rank} ${result.part_number}`),
-      el("span.row.small", null, download("PNG", chartUrl(answer, parts, "png")), download("SVG", chartUrl(answer, parts, "svg")))),
+      el("span.row.small", null, download("Datasheet", partsUrl(answer, parts, "datasheet.pdf")), download("PNG", chartUrl(answer, parts, "png")), download("SVG", chartUrl(answer, parts, "svg")))),
     result.operating_point && readout(answer, result.operating_point),
     result.warnings.filter((warning) => !answer.warnings.includes(warning)).map((warning) => notice("warn", warning)),
     chartImage(chartUrl(answer, parts, "svg"), `Head, efficiency, power and NPSHr curves of ${result.part_number}`),
-    pumpFacts(answer, result));
-  fill(byId("particulars"), result.score != null &&
-    el("section.panel", null, el("h2", null, `Score of #${result.rank} ${result.part_number}`), scoreTable(answer, result)));
+    factsOf(answer, result));
+  const name = `#${result.rank} ${result.part_number}`;
+  const outOf = answer.score_out_of && `, out of ${Number(figure(answer.score_out_of))}`;
+  fill(byId("particulars"),
+    result.score != null && el("section.panel", null, el("h2", null, `Score of ${name}`, outOf, result.category && `: ${result.category}`), scoreTable(answer, result)),
+    result.gates.length > 0 && el("section.panel", null, el("h2", null, `Gates for ${name}`), gateTable(result)));
 }

@@ -13,6 +13,7 @@ export function dutyInWords(query) {
 
 function columnsOf(answer) {
   const unit = symbolsOf(answer.units);
+  const yearly = ({ energy }) => energy?.yearly?.kwh && energy.yearly.kwh / 1000;
   const point = (name) => (result) => result.operating_point?.[name];
   return [
     { title: "Head", unit: unit.head, value: point("head"), digits: 4 },
@@ -21,6 +22,7 @@ function columnsOf(answer) {
     { title: "Power", unit: unit.power, value: point(answer.units === "us" ? "power_hp" : "power_kw"), digits: 3 },
     { title: "NPSHr", unit: unit.head, value: point("npshr"), digits: 3 },
     { title: "BEP", unit: "%", value: (result) => result.bep_flow_percent, decimals: 0, key: (value) => Math.abs(value - 100) },
+    ...(answer.results.some(yearly) ? [{ title: "Energy", unit: "MWh/yr", value: yearly, digits: 3 }] : []),
     { title: "Score", unit: "", value: (result) => result.score, digits: 3, falling: true },
   ].map((column) => ({ decimals: decimalsFor(answer.results.map(column.value), column.digits), ...column }));
 }
@@ -38,6 +40,8 @@ function showComparison(answer, parts) {
   if (panel.hidden) return;
   fill(panel, el("h2", null, "Comparison"), chartImage(chartUrl(answer, parts, "svg"), `Curves of ${parts.join(", ")}`));
 }
+
+const isAltered = ({ trim, speed }) => [trim, speed].some((how) => how && how.basis !== "published");
 
 function resultsTable(answer, markCorrect) {
   const figures = columnsOf(answer);
@@ -67,7 +71,8 @@ function resultsTable(answer, markCorrect) {
       el("td", null,
         el("button.plain.part", null, part), " ",
         warnings.length > 0 && el("span.badge.warn", { title: warnings.join("\n"), "aria-label": `${warnings.length} warnings` }, warnings.length),
-        el("div.small.muted", null, result.product_name !== part && result.product_name)),
+        el("div.small.muted", null, result.product_name !== part && result.product_name),
+        el("div.small", null, [result.category, isAltered(result) && result.pump.label].filter(Boolean).join(" · "))),
       figures.map((column) => el("td.num", null, fixed(column.value(result), column.decimals))),
       el("td", null, el("input", { type: "checkbox", value: part, "aria-label": `Compare ${part}`, onchange: compare })),
       el("td.num", null, result.rank > 1 && correct));
@@ -94,11 +99,17 @@ function nearMisses(answer, markCorrect) {
   if (!answer.near_misses.length) return null;
   const rows = answer.near_misses.map((miss) => [
     [el("div.tight", null, miss.part_number), el("div.small.muted", null, miss.product_name !== miss.part_number && miss.product_name)],
-    miss.reason,
+    [miss.reason, el("div.small.muted", null, miss.advice)],
     fixed(miss.miss_percent, 1),
     el("button.slim.names-correct", { "aria-label": `No, it is ${miss.part_number}`, onclick: () => markCorrect(miss.part_number) }, "This one"),
   ]);
-  return [el("h3", null, "Nearest misses"), table(["Part", "Why not", "Miss, %#", "Correct?#"], rows)];
+  return el("details", { open: !answer.results.length }, el("summary", null, `Nearest misses (${rows.length})`), table(["Part", "Why not", "Miss, %#", "Correct?#"], rows));
+}
+
+function exclusions({ exclusions, results }) {
+  if (!exclusions?.length) return null;
+  const rows = exclusions.map(({ title, count, advice }) => [title, count, el("span.small", null, advice)]);
+  return el("details", { open: !results.length }, el("summary", null, "Why the other parts are out"), table(["Cause", "Parts#", "What may help"], rows));
 }
 
 export function showResults(answer, markCorrect) {
@@ -109,5 +120,5 @@ export function showResults(answer, markCorrect) {
   if (!results.length) showDetail(answer, null);
   fill(byId("results"),
     el("div.row.apart", null, el("h2", null, results.length ? found : `${answer.message} for ${dutyInWords(answer.query)}`), el("span.small.muted", null, conditions)),
-    results.length ? resultsTable(answer, markCorrect) : nearMisses(answer, markCorrect));
+    results.length > 0 && resultsTable(answer, markCorrect), nearMisses(answer, markCorrect), exclusions(answer));
 }

@@ -97,6 +97,12 @@ class Canvas:
             )
         )
 
+    def area(self, x: Floats, y: Floats, colour: str) -> None:
+        corners = np.column_stack([x, y])
+        shape = _Shape(Path(corners[np.isfinite(corners).all(axis=1)]), self._points, colour)
+        shape.set_zorder(0.5)
+        self.figure.add_artist(shape)
+
     def box(
         self, x: float, y: float, width: float, height: float, fill: str, edge: str = "none"
     ) -> None:

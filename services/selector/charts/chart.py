@@ -30,6 +30,11 @@ class Chart:
         )
 
     @property
+    def single(self) -> Plot | None:
+        """None for a comparison."""
+        return self.plots[0] if len(self.plots) == 1 else None
+
+    @property
     def duty(self) -> str:
         query, units = self.query, self.query.system
         if query.flow is None or query.head is None:

@@ -2,6 +2,9 @@
 
 import io
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
 
 import matplotlib
 
@@ -10,16 +13,22 @@ from services.selector.charts.chart import Chart, ImageFormat
 from services.selector.charts.styles import HEIGHT, WIDTH, draw_chart
 
 PNG_DPI = 108
+# In SVG and PDF, text stays text. Ids are fixed, so that one chart always has the same bytes.
+_SETTINGS: Any = {"svg.fonttype": "none", "svg.hashsalt": "pumploop", "pdf.fonttype": 42}
+
+
+@contextmanager
+def drawing() -> Iterator[None]:
+    with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        yield
 
 
 def render(chart: Chart, image_format: ImageFormat) -> bytes:
     canvas = Canvas(WIDTH, HEIGHT, outlined=image_format == "png")
     draw_chart(canvas, chart)
     content = io.BytesIO()
-    # In SVG, text stays text and ids are fixed, so that one chart always has the same bytes.
-    svg = {"svg.fonttype": "none", "svg.hashsalt": "pumploop"}
-    with matplotlib.rc_context(svg), warnings.catch_warnings():  # type: ignore[arg-type]
-        warnings.filterwarnings("ignore", "Glyph .* missing from")
+    with drawing():
         if image_format == "png":
             canvas.figure.savefig(
                 content, format="png", dpi=PNG_DPI, pil_kwargs={"compress_level": 2}

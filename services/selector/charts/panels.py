@@ -1,0 +1,159 @@
+"""The inside of a chart: its scales, grids and curves."""
+
+from typing import Literal
+
+import numpy as np
+
+from services.selector.charts import marks
+from services.selector.charts.canvas import ALERT, FAINT, INK, MUTED, Canvas, Scale
+from services.selector.charts.chart import Chart
+from services.selector.charts.marks import EFFICIENCY, HEAD, NPSHR, Quantity
+from shared.engine.plotting import Plot, Trace
+from shared.engine.units import PERCENT, Floats
+
+Side = Literal["left", "right"]
+Height = tuple[float, float, int]
+"""From where, to where, and in how many steps."""
+
+
+class Panels:
+    """Panels above one another, on one flow scale that is labelled under `base`."""
+
+    def __init__(self, canvas: Canvas, chart: Chart, start: float, end: float, base: float) -> None:
+        self._canvas, self._chart, self._single = canvas, chart, chart.single
+        query = chart.query
+        total = (query.si("flow") or np.nan, query.si("head") or np.nan)
+        self._share = (total[0] / query.sharing[0], total[1] / query.sharing[1])
+        # A comparison has no combined curves, so its duty is that of one pump.
+        self._duty = total if self._single else self._share
+
+        flows: list[Floats | float] = [
+            self._duty[0],
+            *(trace.flow for trace in self._head_curves()),
+        ]
+        options = [Scale.covering(flows, query.system.flow, n, start, end) for n in (6, 7, 8)]
+        self._flow = min(options, key=lambda option: option.top)
+        for position, label in self._flow.ticks():
+            canvas.text(position, base - 11, label, align="center")
+        canvas.text(
+            (start + end) / 2, base - 24, f"Flow, {query.system.flow.symbol}", align="center"
+        )
+
+    def _head_curves(self) -> list[Trace]:
+        if plot := self._single:
+            besides = (plot.combined, plot.system, *(plot.envelope or ()))
+            return [plot.curve, *plot.others, *filter(None, besides)]
+        return [plot.curve for plot in self._chart.plots]
+
+    def grid(self, height: Height) -> None:
+        canvas, flow, (low, high, steps) = self._canvas, self._flow, height
+        if plot := self._single:
+            limits = np.array([plot.q_min, plot.q_max * self._chart.query.sharing[0]])
+            q_min, q_max = np.minimum(flow(limits), flow.end).tolist()
+            canvas.box(flow.start, low, q_min - flow.start, high - low, marks.OUT_OF_RANGE)
+            canvas.box(q_max, low, flow.end - q_max, high - low, marks.OUT_OF_RANGE)
+        across = [(flow.start, y, flow.end, y) for y in np.linspace(low, high, steps + 1).tolist()]
+        canvas.rules([*across, *((x, low, x, high) for x, _ in flow.ticks())])
+        canvas.box(flow.start, low, flow.end - flow.start, high - low, "none", MUTED)
+        canvas.line(flow(self._share[0]).repeat(2), [low, high], ALERT, linewidth=0.5)
+
+    def series(self, quantity: Quantity, height: Height, side: Side, offset: float = 0) -> None:
+        """`offset` moves the scale outward, past another on the same side."""
+        canvas, flow, scale = self._canvas, self._flow, self._scale(quantity, height)
+        self._label(quantity, scale, side, offset)
+        if quantity is HEAD:
+            self._around_the_head_curve(scale)
+        if quantity is NPSHR and (plot := self._single) and not plot.npsha_assumed:
+            self._available(plot, scale)
+        for number, plot in enumerate(self._chart.plots):
+            colour = quantity.colour if self._single else marks.PUMP_COLOURS[number]
+            x, y = flow(plot.curve.flow), scale(quantity.of(plot.curve))
+            canvas.line(x, y, colour, **quantity.style)
+            points = [(plot.operating, marks.OPERATING)]
+            points += [(plot.bep, marks.BEP)] if quantity in (HEAD, EFFICIENCY) else []
+            for point, style in points:
+                canvas.line(flow(point.flow), scale(quantity.of(point)), colour, **style)
+            if not self._single and len(known := np.flatnonzero(np.isfinite(y))):
+                canvas.text(x[known[-1]] + 3, y[known[-1]] - 3, str(number + 1), 8, colour)
+
+    def _scale(self, quantity: Quantity, height: Height) -> Scale:
+        low, high, steps = height
+        if quantity is EFFICIENCY:
+            return Scale(PERCENT, 100, steps, low, high)
+        values: list[Floats | float] = [quantity.of(plot.curve) for plot in self._chart.plots]
+        if quantity is HEAD:
+            values = [self._duty[1], *(trace.head for trace in self._head_curves())]
+        return Scale.covering(values, quantity.unit(self._chart), steps, low, high)
+
+    def _label(self, quantity: Quantity, scale: Scale, side: Side, offset: float) -> None:
+        canvas, flow = self._canvas, self._flow
+        colour = quantity.colour if self._single else INK
+        edge = flow.start - 4 - offset if side == "left" else flow.end + 4 + offset
+        inward: Side = "right" if side == "left" else "left"
+        title = f"{quantity.title}, {scale.unit.symbol}"
+        if all(np.isnan(quantity.of(plot.curve)).all() for plot in self._chart.plots):
+            title = f"No {quantity.title}"
+        else:
+            for position, label in scale.ticks():
+                canvas.text(edge, position - 3, label, colour=colour, align=inward)
+        if offset:
+            canvas.text(edge, scale.end + 10, title.replace("Shaft p", "P"), 7.5, colour, inward)
+        else:
+            outer = flow.start - 40 if side == "left" else flow.end + 40
+            canvas.text(outer, scale.end + 9, title, 8, colour, side)
+
+    def _available(self, plot: Plot, scale: Scale) -> None:
+        """A short line, since friction changes with flow and NPSHa holds at the duty flow only."""
+        if np.isnan(plot.curve.npshr).all():
+            return
+        x, y = self._flow(self._share[0])[0], scale(plot.npsha)[0]
+        words = f"NPSHa {scale.unit.show(plot.npsha, 3)}"
+        if scale.start <= y <= scale.end:
+            self._canvas.line([x - 12, x + 12], [y, y], NPSHR.colour, linewidth=1.4)
+        elif np.isfinite(y):
+            words += ", off the scale"
+        if np.isfinite(x + y):
+            height = float(np.clip(y - 2.5, scale.start + 3, scale.end - 9))
+            self._canvas.text(x - 15, height, words, 7, NPSHR.colour, "right")
+
+    def _around_the_head_curve(self, head: Scale) -> None:
+        canvas, flow = self._canvas, self._flow
+        if self._single:
+            self._family_and_system(self._single, head)
+        canvas.line(flow(self._duty[0]), head(self._duty[1]), ALERT, **marks.DUTY)
+        if any(plot.pump.modelled for plot in self._chart.plots):
+            warning = "MODELLED CURVES: NOT A MANUFACTURER'S DATA"
+            canvas.text((flow.start + flow.end) / 2, head.end + 9, warning, 7.5, ALERT, "center")
+
+    def _family_and_system(self, plot: Plot, head: Scale) -> None:
+        canvas, flow = self._canvas, self._flow
+        if plot.envelope:
+            x, y = _outline(*plot.envelope, plot.others)
+            canvas.area(flow(x), head(y), marks.ENVELOPE)
+        traces = [(other, FAINT, {"linewidth": 0.7, "zorder": 1.5}) for other in plot.others]
+        for trace, colour, style in (
+            *traces,
+            (plot.system, INK, marks.SYSTEM),
+            (plot.combined, HEAD.colour, marks.COMBINED),
+            (plot.settling, INK, marks.SETTLES),
+            (plot.alone, INK, marks.ALONE),
+        ):
+            if trace:
+                canvas.line(flow(trace.flow), head(trace.head), colour, **style)
+        for region, colour in (
+            (plot.allowable, marks.ALLOWABLE),
+            (plot.preferred, marks.PREFERRED),
+        ):
+            if region:
+                ends = flow(np.clip(region, plot.curve.flow[0], plot.curve.flow[-1]))
+                canvas.line(ends, [head.start + 3] * 2, colour, **marks.REGION)
+
+
+def _outline(smallest: Trace, largest: Trace, others: list[Trace]) -> tuple[Floats, Floats]:
+    """Out along the smallest, past the ends of those between, and back along the largest."""
+    between = [t for t in others if smallest.head[0] < t.head[0] < largest.head[0]]
+    between.sort(key=lambda trace: trace.head[0])
+    return (
+        np.hstack([smallest.flow, [trace.flow[-1] for trace in between], largest.flow[::-1]]),
+        np.hstack([smallest.head, [trace.head[-1] for trace in between], largest.head[::-1]]),
+    )

@@ -1,0 +1,1 @@
+"""One-page PDF datasheets, and the same facts for the testing app."""

@@ -1,0 +1,232 @@
+"""A result in words and figures, section by section."""
+
+from dataclasses import dataclass
+
+from shared.engine import Answer
+from shared.engine.answer import Result
+from shared.engine.details import SystemPoint
+from shared.engine.units import figure
+
+Rows = list[tuple[str, object]]
+"""A row whose value is not text is left out."""
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    rows: list[tuple[str, str]]
+
+
+def _with(value: float | None, symbol: str, digits: int = 4) -> str | None:
+    return None if value is None else f"{figure(value, digits)} {symbol}".replace("-", "−")
+
+
+def _joined(*words: object, between: str = ", ") -> str:
+    return between.join(word for word in words if word and isinstance(word, str))
+
+
+def _sections(titled: dict[str, Rows]) -> list[Section]:
+    sections = (
+        Section(title, [(name, text) for name, text in rows if text and isinstance(text, str)])
+        for title, rows in titled.items()
+    )
+    return [section for section in sections if section.rows]
+
+
+class Conditions:
+    """What was asked for, and what follows from it for any pump."""
+
+    def __init__(self, answer: Answer) -> None:
+        self.answer, self.query, self.units = answer, answer.query, answer.query.system
+
+    def sections(self) -> list[Section]:
+        return _sections({"Duty": self.duty(), "Liquid": self.liquid(), "Suction": self.suction()})
+
+    def flow(self, value: float | None) -> str | None:
+        return _with(value, self.units.flow.symbol, 5 if value == self.query.flow else 4)
+
+    def head(self, value: float | None, digits: int = 4) -> str | None:
+        return _with(value, self.units.head.symbol, digits)
+
+    def duty(self) -> Rows:
+        query, system = self.query, self.answer.system
+        rows: Rows = [("Flow", self.flow(query.flow)), ("Head", self.head(query.head, 5))]
+        if system:
+            running = f"{system.duty_pumps} duty" + f" in {system.arrangement}" * (
+                system.duty_pumps > 1
+            )
+            rows += [
+                ("Static head", self.head(system.static_head)),
+                (
+                    "Pumps",
+                    _joined(running, system.standby_pumps and f"{system.standby_pumps} standby"),
+                ),
+            ]
+        return [*rows, ("Replaces Armstrong", query.armstrong_part)]
+
+    def liquid(self) -> Rows:
+        fluid = self.answer.fluid
+        return [
+            ("Liquid", fluid.name),
+            ("Temperature", _with(fluid.temperature, self.units.temperature.symbol)),
+            ("Density", _with(fluid.density_kg_m3, "kg/m³")),
+            ("Viscosity", _with(fluid.viscosity_cst, "cSt", 3)),
+        ]
+
+    def suction(self) -> Rows:
+        suction = self.answer.suction
+        return [
+            ("Atmosphere", self.head(suction.atmosphere, 3)),
+            ("+ Tank pressure", suction.tank and self.head(suction.tank, 3)),
+            ("+ Static head", self.head(suction.static, 3)),
+            ("− Vapour pressure", self.head(suction.vapour, 3)),
+            ("− Friction", self.head(suction.friction, 3)),
+            ("NPSHa, assumed" if suction.assumed else "NPSHa", self.head(suction.npsha, 3)),
+        ]
+
+
+class Facts(Conditions):
+    def __init__(self, answer: Answer, result: Result) -> None:
+        super().__init__(answer)
+        self.result = result
+
+    def sections(self) -> list[Section]:
+        ratio = self.result.npsh_ratio
+        return _sections(
+            {
+                "Duty": self.duty(),
+                "Liquid": self.liquid(),
+                "Pump": self.pump(),
+                "Operating point": self.operating_point(),
+                "On the system": self.on_the_system(),
+                "Suction": [*self.suction(), ("NPSHa / NPSHr", ratio and figure(ratio, 3))],
+                "Motor and energy": self.motor_and_energy(),
+            }
+        )
+
+    def power(self, hp: float | None, kw: float | None, digits: int = 4) -> str | None:
+        return _with(hp if self.query.units == "us" else kw, self.units.power.symbol, digits)
+
+    def pump(self) -> Rows:
+        result, pump, trim, speed = (
+            self.result,
+            self.result.pump,
+            self.result.trim,
+            self.result.speed,
+        )
+        rows: Rows = [("Curve", pump.label)]
+        if trim:
+            diameter = pump.impeller_label or _with(trim.diameter, self.units.diameter.symbol)
+            cut = trim.percent_of_full != 100 and _with(trim.percent_of_full, "% of full", 3)
+            error = (
+                trim.expected_error_percent
+                and f"head typically ±{trim.expected_error_percent:.1f} %"
+            )
+            rows += [
+                ("Impeller to order", _joined(diameter, cut)),
+                ("Its curve is", _joined(trim.basis, error)),
+            ]
+        if speed:
+            rows += [("Speed to set", _joined(_with(speed.rpm, "rpm"), speed.basis))]
+        if speed and speed.basis != "published":
+            rows = [row for row in rows if row[1] != "published"]
+        phase = pump.phase and f"{pump.phase}-phase"
+        return [
+            *rows,
+            ("Flow range", f"{figure(pump.q_min or 0)} to {self.flow(pump.q_max)}"),
+            ("Type", _joined(pump.pump_type, pump.variable_speed and "variable speed", phase)),
+            ("Weight", _with(pump.weight, self.units.weight.symbol, 3)),
+            ("Same product", _joined(*result.same_product_parts[:6])),
+            ("Armstrong", _joined(*pump.armstrong_parts[:6])),
+        ]
+
+    def operating_point(self) -> Rows:
+        result, point, derating = self.result, self.result.operating_point, self.result.derating
+        if point is None:
+            return []
+        margin, region = result.head_margin_percent, result.regions and result.regions.region
+        in_region = "outside the allowable region" if region == "outside" else region
+        factors = (
+            derating
+            and f"flow {derating.flow:.3f}, head {derating.head:.3f}, "
+            f"efficiency {derating.efficiency:.3f}"
+        )
+        return [
+            ("Flow" + ", each" * (self.query.duty_pumps > 1), self.flow(point.flow)),
+            ("Head" + ", each" * (self.query.duty_pumps > 1), self.head(point.head)),
+            ("Head margin", margin is not None and f"{margin:+z.1f} %".replace("-", "−")),
+            ("Efficiency", _with(point.efficiency, "%", 3)),
+            ("Shaft power", self.power(point.power_hp, point.power_kw)),
+            ("NPSHr", self.head(point.npshr, 3) or "not published"),
+            ("Of BEP flow", _joined(_with(result.bep_flow_percent, "%", 3), in_region)),
+            ("Viscous factors", factors),
+        ]
+
+    def _settled(self, point: SystemPoint | None) -> str:
+        if point is None:
+            return "beyond the published curve"
+        each = self.power(point.power_hp, point.power_kw)
+        each = each and each + " each" * (
+            point.flow != point.pump_flow or point.head != point.pump_head
+        )
+        return _joined(f"{self.flow(point.flow)} at {self.head(point.head)}", each)
+
+    def on_the_system(self) -> Rows:
+        if (system := self.result.system) is None:
+            return []
+        alone = self.query.duty_pumps > 1 and self._settled(system.alone)
+        return [("Unthrottled", self._settled(system.settles)), ("One pump alone", alone)]
+
+    def motor_and_energy(self) -> Rows:
+        pump, motor, energy = self.result.pump, self.result.motor, self.result.energy
+        rows: Rows = [("Listed motor", self.power(pump.motor_hp, pump.motor_kw, 3))]
+        if motor:
+            nema = motor.standard == "nema"
+            size = _with(motor.size_hp, "hp NEMA") if nema else _with(motor.size_kw, "kW IEC")
+            peak = self.power(motor.peak_power_hp, motor.peak_power_kw)
+            rows += [("Non-overloading", size or "above the standard sizes"), ("Peak power", peak)]
+        if energy:
+            volume = "kWh/1000 gal" if self.query.units == "us" else "kWh/m³"
+            rows += [
+                (
+                    "Power drawn" + ", all" * (self.query.duty_pumps > 1),
+                    _with(energy.input_kw, "kW", 3),
+                ),
+                ("Wire to water", _with(energy.wire_to_water_efficiency, "%", 3)),
+                ("Specific energy", _with(energy.specific_energy, volume, 3)),
+            ]
+        if energy and (yearly := energy.yearly):
+            rows += [
+                ("Energy a year", yearly.kwh and f"{yearly.kwh:,.0f} kWh"),
+                ("Cost a year", yearly.cost and f"{yearly.cost:,.0f}"),
+            ]
+        return rows
+
+    def assumptions(self) -> list[str]:
+        energy, said = self.result.energy, []
+        if self.answer.suction.assumed:
+            said.append("No suction conditions were given, so NPSHa is for a usual installation.")
+        elif self.query.npsha is None:
+            parts = {
+                "static head": self.query.suction_head,
+                "friction": self.query.suction_friction,
+            }
+            left_out = [name for name, value in parts.items() if value is None]
+            said += [f"The suction {name} was not given, and is assumed." for name in left_out]
+        if self.result.derating:
+            said.append("The water curve is derated for viscosity by the ANSI/HI 9.6.7 method.")
+        if energy and energy.source == "catalog":
+            said.append("The power drawn is the catalogue's, with its motor and drive losses.")
+        elif energy and energy.motor_efficiency:
+            drive = energy.drive_efficiency and f"a drive of {energy.drive_efficiency:.3g} %"
+            losses = _joined(f"a motor of {energy.motor_efficiency:.3g} %", drive, between=" and ")
+            source = "as given" if energy.source == "query" else "typical"
+            said.append(f"The power drawn is for {losses} efficiency ({source}).")
+        if energy and (yearly := energy.yearly):
+            shares = ", ".join(
+                f"{load.time_percent:.3g} % at {self.flow(load.flow)}" for load in yearly.loads
+            )
+            said.append(
+                f"A year is {yearly.hours:,.0f} hours under {yearly.control} control: {shares}."
+            )
+        return said

@@ -1,0 +1,36 @@
+"""From sheets to a PDF. matplotlib is imported only by the process that draws."""
+
+from collections.abc import Iterator, Sequence
+
+from services.selector.datasheets.sheet import MOST_SHEETS, Sheet
+from services.selector.schedules import ScheduleRow
+from shared.engine import InputError, Release
+from shared.engine.units import UnitSystem
+
+_SHEETS_AT_ONCE = 8
+
+
+def draw_pdf(sheets: Sequence[Sheet]) -> bytes:
+    from services.selector.datasheets.pdf import draw_sheets
+
+    return draw_sheets(sheets)
+
+
+def join_pdfs(documents: Sequence[bytes]) -> bytes:
+    from services.selector.datasheets.pdf import join
+
+    return join(documents)
+
+
+def check_page_count(rows: int) -> None:
+    if rows > MOST_SHEETS:
+        raise InputError(
+            f"a PDF takes at most {MOST_SHEETS:,} rows, and this schedule has {rows:,}"
+        )
+
+
+def sheet_batches(release: Release, rows: Sequence[ScheduleRow]) -> Iterator[list[Sheet]]:
+    """A few at a time, so that there is progress to show, and charts get their turn."""
+    units: UnitSystem = next((row.answer.units for row in rows if row.answer), "us")
+    for start in range(0, len(rows), _SHEETS_AT_ONCE):
+        yield [Sheet.of_row(release, row, units) for row in rows[start : start + _SHEETS_AT_ONCE]]

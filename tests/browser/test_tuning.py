@@ -1,0 +1,64 @@
+"""Simulated testers on the demo catalogue, whose hidden weights the dashboard learns."""
+
+import pytest
+from playwright.sync_api import expect
+
+from services.regression.learning.simulation import SimulatedTester
+from shared.backend import Backend
+from shared.settings import Settings
+from tests.support.browsing import begin, button, link, sees
+from tests.support.loop import run_where
+
+
+@pytest.fixture
+def stack(up):
+    return up()
+
+
+def test_from_failing_cases_through_tune_to_passing_cases_and_back(page, stack, demo, tmp_path):
+    tester = SimulatedTester.with_hidden_weights(demo, mistake_rate=0)
+    Backend(Settings(data_dir=tmp_path / "live")).cases.add(tester.cases(demo, 80))
+    failing = run_where(stack.http, cases=80)["failing"]
+    assert failing > 15
+
+    begin(page, "/qa/causes")
+    sees(page, f"{failing} of 80 cases fail")
+    link(page, "Tune the weights").click()
+    button(page, "Tune").click()
+    sees(page, "New weights fix")
+    button(page, "Make a candidate and preview it").click()
+    sees(page, "rankings would move")
+    tuned = page.url.rpartition("/")[2]
+    page.get_by_label("Reason").fill("Learnt from the testers")
+    button(page, "Activate").click()
+    passing = run_where(stack.http, release=tuned)["passing"]
+    assert passing >= 76
+    sees(page, f"{passing} passing")
+    assert stack.get("/api/v1/catalog")["release"] == tuned
+
+    link(page, "Releases").click()
+    button(page, f"Roll back to {demo.id}").click()
+    sees(page, "Rolled back.")
+    link(page, "Overview").click()
+    sees(page, f"{failing} failing")
+
+
+def test_a_suggested_duty_opens_in_the_testing_app(page):
+    begin(page)
+    page.get_by_text("Duties worth testing next").click()
+    first = page.locator("#suggested a").first
+    duty = first.text_content()
+    first.click()
+    expect(page.locator("#results h2")).to_contain_text(duty)
+
+
+def test_best_fit_shows_its_gates_and_sorts_bep_by_distance_from_100(page):
+    page.goto("/?head=160&flow=900&profile=best-fit&limit=8&static_head=50")
+    sees(page, "Gates for #1")
+    sees(page, "Impeller to order")
+    sees(page, "Unthrottled")
+    page.get_by_role("button", name="BEP").click()
+    cells = page.locator("#results > .scroll tbody td:nth-child(8)").all_text_contents()
+    distances = [abs(float(cell) - 100) for cell in cells]
+    assert len(distances) == 8
+    assert distances == sorted(distances)
