@@ -1,0 +1,93 @@
+"""A whole run on 10,000 curves, and the dashboard on top of it. The cases are simulated."""
+
+import argparse
+import multiprocessing
+import re
+import statistics
+import tempfile
+import time
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+from benchmarks.stored import fill, report
+from benchmarks.workload import seeded_duties
+from services.regression.run_log import RunLog
+from services.regression.runner import Runner
+from shared.backend import Backend
+from shared.engine import Release
+from shared.settings import Settings
+from tests.support.loop import say
+from tests.support.plain_loop import plain_pumps, plain_ranking
+from tests.support.processes import Stack, wait_until
+
+
+def plain_loop_seconds(release: Release) -> float:
+    pumps, queries = plain_pumps(release.catalog), seeded_duties(release.catalog, 200)
+    started = time.process_time()
+    for query in queries:
+        glycol = query.fluid() if query.glycol_percent else None
+        plain_ranking(pumps, query.si("flow"), query.si("head"), glycol=glycol)
+    return (time.process_time() - started) / len(queries)
+
+
+def one_worker(folder: Path) -> tuple[float, float, float]:
+    """Seconds to read the cases, seconds to replay, compare and store them all, and peak MB."""
+    backend = Backend(Settings(data_dir=folder))
+    backend.refresh()
+    started = time.process_time()
+    cases = len(backend.cases.snapshot().cases)
+    read = time.process_time()
+    Runner(backend).work()
+    ended = time.process_time()
+    assert RunLog(backend.store).last_done().cases == cases
+    # Unlike getrusage, this does not count the process that started us.
+    peak = re.search(r"VmHWM:\s+(\d+)", Path("/proc/self/status").read_text())[1]
+    return read - started, ended - read, int(peak) / 1024
+
+
+def from_no_to_dashboard(stack: Stack, release: Release, stored: int) -> float:
+    """The median. An open page adds up to 0.7 s, the time between its polls."""
+    times = []
+    for number, query in enumerate(seeded_duties(release.catalog, 7, seed=9), start=1):
+        started = time.perf_counter()
+        say(stack.http, "90000000", query.model_dump())
+        wait_until(lambda n=number: stack.get("/api/v1/runs")["items"][0]["cases"] == stored + n)
+        assert "pending" not in stack.http.get("/qa").text
+        times.append(time.perf_counter() - started)
+    return statistics.median(times)
+
+
+def dashboard(folder: Path, release: Release, cases: int) -> None:
+    stack = Stack("up", "--data-dir", folder)
+    try:
+        stack.http.get("/qa").raise_for_status()
+        seconds = from_no_to_dashboard(stack, release, cases)
+        target = ("with the page's poll; target 2 s", seconds + 0.7 < 2) if cases == 10_000 else ()
+        report(f"from a No to the dashboard, {cases:,} cases", f"{seconds + 0.7:.2f} s", *target)
+        for path in ("/qa", "/qa/cases?status=failing&search=900", f"/qa/cases/{7:020x}"):
+            times = [stack.http.get(path).raise_for_status().elapsed for _ in range(3)]
+            report(f"  {path[:40]}", f"{statistics.median(times).total_seconds():.2f} s")
+    finally:
+        stack.stop()
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--quick", action="store_true", help="only 10,000 cases")
+    for cases in [10_000] if parser.parse_args().quick else [10_000, 100_000]:
+        with tempfile.TemporaryDirectory() as name:
+            release = fill(Path(name), cases)
+            loop = plain_loop_seconds(release)
+            with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
+                reading, running, megabytes = fresh.submit(one_worker, Path(name)).result()
+            report("plain Python loop, one ranking", f"{1000 * loop:.2f} ms", "baseline")
+            ratio = loop * cases / running
+            comparison = f"{ratio:.0f}× the loop; target 100×; peak {megabytes:.0f} MB"
+            met = ratio >= 100 and megabytes < 1000
+            report(f"a run of {cases:,} cases, on one worker", f"{running:.2f} s", comparison, met)
+            report("  reading them, once, when a worker starts", f"{reading:.2f} s")
+            dashboard(Path(name), release, cases)
+
+
+if __name__ == "__main__":
+    main()
