@@ -1,5 +1,6 @@
 """The `pumploop` command. Heavy libraries are imported by the command that needs them."""
 
+import gc
 import io
 import sys
 
@@ -40,6 +41,8 @@ app.add_typer(releases.profiles_app, name="profile")
 
 
 def main() -> None:
+    # What the imports made lives until exit. Sweeping it again is a tenth of a quick command.
+    gc.freeze()
     if isinstance(sys.stdout, io.TextIOWrapper):
         # JSON is UTF-8, whatever the locale says.
         sys.stdout.reconfigure(encoding="utf-8")

@@ -3,7 +3,6 @@
 import base64
 
 from services.selector.charts.chart import Chart
-from services.selector.charts.studio import draw_image
 from shared.engine import Answer, InputError, Query, Release, select
 from shared.engine.answer import Result
 from shared.web.links import parts_url, query_parameters
@@ -36,5 +35,8 @@ def whole_answer(release: Release, query: Query) -> Answer:
     """For the command, which draws any inline charts in its own process."""
     answer = linked_answer(release, query)
     for result, chart in charts_to_embed(release, answer):
+        # The studio brings asyncio with it, which would slow the start of every `select`.
+        from services.selector.charts.studio import draw_image
+
         embed(result, draw_image(chart, "png"))
     return answer

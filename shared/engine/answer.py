@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from pydantic import BaseModel, Field
+from pydantic import Field
 
 from shared.engine.details import (
     Derating,
@@ -14,6 +14,7 @@ from shared.engine.details import (
     SystemMatch,
     Trim,
 )
+from shared.engine.fields import Part
 from shared.engine.pump_data import Point, SelectedPump
 from shared.engine.query import Query
 from shared.engine.units import UnitSystem
@@ -21,7 +22,7 @@ from shared.engine.units import UnitSystem
 NO_PUMPS = "No pumps found"
 
 
-class Result(BaseModel):
+class Result(Part):
     """One ranked pump. With no duty, or off its curve, it has no score and no operating point."""
 
     rank: int
@@ -52,7 +53,7 @@ class Result(BaseModel):
     chart_png_base64: str | None = Field(None, exclude_if=lambda image: image is None)
 
 
-class Standing(BaseModel):
+class Standing(Part):
     """Where one part ranked, or what kept it out."""
 
     part_number: str
@@ -72,7 +73,7 @@ class Standing(BaseModel):
     close_matches: list[str] = []
 
 
-class Exclusion(BaseModel):
+class Exclusion(Part):
     """How many parts one filter or gate kept out. Each is counted once, under the first."""
 
     code: str
@@ -81,7 +82,7 @@ class Exclusion(BaseModel):
     advice: str
 
 
-class FluidData(BaseModel):
+class FluidData(Part):
     name: str
     temperature: float | None
     density_kg_m3: float | None
@@ -89,7 +90,7 @@ class FluidData(BaseModel):
     vapour_pressure: float | None = Field(description="psi or kPa, absolute")
 
 
-class SuctionData(BaseModel):
+class SuctionData(Part):
     """NPSHa = atmosphere + tank + static − vapour − friction, as heads; null if NPSHa was given."""
 
     npsha: float | None
@@ -101,7 +102,7 @@ class SuctionData(BaseModel):
     friction: float | None
 
 
-class SystemData(BaseModel):
+class SystemData(Part):
     """The pumps installed, and each duty pump's share of the duty."""
 
     static_head: float | None
@@ -113,7 +114,7 @@ class SystemData(BaseModel):
     pump_head: float | None
 
 
-class Answer(BaseModel):
+class Answer(Part):
     release: str
     profile: str
     units: UnitSystem

@@ -2,15 +2,16 @@
 
 from typing import Literal
 
-from pydantic import BaseModel, Field
+from pydantic import Field
 
+from shared.engine.fields import Part
 from shared.engine.profile import TrimModel
 from shared.engine.query import MotorStandard
 
 Basis = Literal["published", "blended", "predicted"]
 
 
-class Derating(BaseModel):
+class Derating(Part):
     """The factors that viscosity puts on the water curve."""
 
     parameter: float | None = Field(description="B")
@@ -19,7 +20,7 @@ class Derating(BaseModel):
     efficiency: float | None
 
 
-class GateState(BaseModel):
+class GateState(Part):
     """One of the profile's gates. A suction gate only warns when NPSHa is assumed."""
 
     name: str
@@ -30,7 +31,7 @@ class GateState(BaseModel):
     unit: str
 
 
-class Trim(BaseModel):
+class Trim(Part):
     """The impeller to order."""
 
     diameter: float | None
@@ -43,7 +44,7 @@ class Trim(BaseModel):
     specific_speed: float | None = Field(description="Of the full impeller, in rpm, gpm and ft")
 
 
-class Speed(BaseModel):
+class Speed(Part):
     """The speed to set, for a pump that runs on a drive."""
 
     rpm: float | None
@@ -54,7 +55,7 @@ class Speed(BaseModel):
     basis: Basis = Field(description="Blended lies between two published speeds")
 
 
-class Regions(BaseModel):
+class Regions(Part):
     """The BEP of the curve supplied, and the flows around it that the pump should keep to."""
 
     region: Literal["preferred", "allowable", "outside"]
@@ -65,7 +66,7 @@ class Regions(BaseModel):
     allowable_to: float | None
 
 
-class SystemPoint(BaseModel):
+class SystemPoint(Part):
     """Where running pumps meet the system curve with no valve throttled."""
 
     flow: float | None = Field(description="Of the running pumps together")
@@ -79,7 +80,7 @@ class SystemPoint(BaseModel):
     bep_flow_percent: float | None
 
 
-class SystemMatch(BaseModel):
+class SystemMatch(Part):
     """A point is null where the curves do not meet within the published flows."""
 
     settles: SystemPoint | None = Field(description="With every duty pump running")
@@ -87,7 +88,7 @@ class SystemMatch(BaseModel):
     crosses_twice: bool
 
 
-class Motor(BaseModel):
+class Motor(Part):
     """The smallest standard motor that covers the whole curve supplied, on this liquid."""
 
     standard: MotorStandard
@@ -97,7 +98,7 @@ class Motor(BaseModel):
     peak_power_kw: float | None
 
 
-class Load(BaseModel):
+class Load(Part):
     """One step of the load profile, for the duty pumps together."""
 
     flow: float | None
@@ -108,7 +109,7 @@ class Load(BaseModel):
     input_kw: float | None
 
 
-class YearlyEnergy(BaseModel):
+class YearlyEnergy(Part):
     """For the duty pumps together."""
 
     control: Literal["speed", "throttle"]
@@ -119,7 +120,7 @@ class YearlyEnergy(BaseModel):
     loads: list[Load]
 
 
-class Energy(BaseModel):
+class Energy(Part):
     """At the operating point."""
 
     input_kw: float | None = Field(description="Electrical, for the duty pumps together")

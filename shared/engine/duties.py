@@ -15,6 +15,7 @@ from shared.engine.units import Floats, Indices, Mask
 
 _ANY = -1
 _ABSENT = -2
+_MOST_CONDITIONS = 4096
 _conditions_of = itemgetter(
     *("units", "product_line", "pump_type", "duty_pumps", "arrangement"),
     *(*GROUPS["Liquid"], *GROUPS["Suction"]),
@@ -37,22 +38,27 @@ class Duties:
         self.glycol: Mask = flags[1]
         self.derated: Mask = flags[2]
         self._line, self._pump_type = columns[8], columns[9]
-        self.any_npsha_given = any(row[5] for row in rows)
-        self.any_derated = any(row[7] for row in rows)
-        self.any_filter = any(row[8:] != (_ANY, _ANY) for row in rows)
+        kinds = {row[5:] for row in rows}
+        self.any_npsha_given = self.any_derated = self.any_filter = False
+        for npsha_given, _, derated, line, pump_type in kinds:
+            self.any_npsha_given |= bool(npsha_given)
+            self.any_derated |= bool(derated)
+            self.any_filter |= line != _ANY or pump_type != _ANY
 
     def __len__(self) -> int:
         return len(self.queries)
 
     @classmethod
     def of(cls, queries: Sequence[Query], packed: Packed, profile: Profile) -> Self:
-        known: dict[Hashable, tuple[float, ...]] = {}
+        known = packed.derived(_known_conditions, *vars(profile.suction).values())
         rows = []
         for query in queries:
             key = _conditions_of(vars(query))
-            if key not in known:
-                known[key] = _conditions(query, packed, profile)
-            row = known[key]
+            row = known.get(key)
+            if row is None:
+                if len(known) >= _MOST_CONDITIONS:
+                    known.clear()
+                row = known[key] = _conditions(query, packed, profile)
             rows.append(
                 (row[0] * (query.flow or np.nan), row[1] * (query.head or np.nan), *row[2:])
             )
@@ -68,6 +74,11 @@ class Duties:
 
     def wants(self, packed: Packed, duty: Indices | int, curve: Indices) -> Mask:
         return self.on_line(packed, duty, curve) & self.of_type(packed, duty, curve)
+
+
+def _known_conditions(packed: Packed, *suction: float) -> dict[Hashable, tuple[float, ...]]:
+    """Most queries differ only in flow and head, so the rest is worked out once."""
+    return {}
 
 
 def _conditions(query: Query, packed: Packed, profile: Profile) -> tuple[float, ...]:

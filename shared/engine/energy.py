@@ -1,6 +1,7 @@
 """Electrical power at the duty, and over a load profile. Each loss is counted once."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from shared.engine.sizing import Targets, sped_to_target, speed_range
 from shared.engine.trials import Trials, ratio
 from shared.engine.units import HORSEPOWER, Floats, Indices, Mask
 
-_CLOSE_ENOUGH = 1e-7
+_CLOSE_ENOUGH = 1e-5
 """Of head at a part load. No gate depends on it."""
 
 
@@ -31,6 +32,11 @@ def _stated_or(duties: Duties, name: str, default: float) -> Floats:
     return np.array([default if percent is None else percent / 100 for percent in percents])
 
 
+@lru_cache(maxsize=16)
+def _as_columns(pairs: tuple[tuple[float, float], ...]) -> Floats:
+    return np.array(sorted(pairs)).T.copy()
+
+
 @dataclass(frozen=True)
 class Losses:
     """The efficiencies that lie between the wire and the shaft, for each trial."""
@@ -42,8 +48,8 @@ class Losses:
     @classmethod
     def of(cls, trials: Trials) -> "Losses":
         energy, duties = trials.profile.energy, trials.duties
-        sizes, efficiencies = zip(*sorted(energy.motor_efficiency_by_hp), strict=True)
-        typical = np.interp(HORSEPOWER.from_si(trials.power), sizes, efficiencies)
+        table = _as_columns(energy.motor_efficiency_by_hp)
+        typical = np.interp(HORSEPOWER.from_si(trials.power), table[0], table[1])
         stated = _stated_or(duties, "motor_efficiency", np.nan)[trials.duty]
         drive = _stated_or(duties, "drive_efficiency", energy.drive_efficiency)[trials.duty]
         return cls(

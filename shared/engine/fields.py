@@ -11,6 +11,12 @@ class Strict(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
 
+class Part(BaseModel):
+    """A model that is nearly always used inside another, so it is compiled only on demand."""
+
+    model_config = ConfigDict(defer_build=True)
+
+
 def _not_a_boolean(value: Any) -> Any:
     if isinstance(value, bool):
         raise ValueError("should be a number, not true or false")

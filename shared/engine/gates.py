@@ -266,10 +266,11 @@ def gates_of(profile: Profile) -> list[Gate]:
 
 
 def passes_all(trials: Trials) -> Mask:
-    first, *others = gates_of(trials.profile)
-    passed = first.passes(trials)
-    for gate in others:
-        passed &= gate.passes(trials)
+    passed = None
+    for gate in gates_of(trials.profile):
+        if not (gate.waived and gate.waived(trials) is True):
+            passed = gate.passes(trials) if passed is None else passed & gate.passes(trials)
+    assert passed is not None
     return passed
 
 

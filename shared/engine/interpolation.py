@@ -73,7 +73,11 @@ class CurveTable:
             piece[behind] += 1
             behind = behind[flow[behind] >= self._end[piece[behind]]]
         run = flow - self._origin[piece]
-        powers = self._pieces.take(piece, axis=0).T.reshape(*self._shape, len(piece))
+        pieces = self._pieces.take(piece, axis=0)
+        if self._shape == (2, 1):
+            # One straight line is what the solvers read, many times for each query.
+            return (pieces[:, 1] * run + pieces[:, 0])[np.newaxis]
+        powers = pieces.T.reshape(*self._shape, len(piece))
         value: Floats = np.multiply(powers[-1], run, order="C")
         for coefficient in powers[-2:0:-1]:
             value += coefficient

@@ -30,6 +30,8 @@ class Ladder:
         self.lowest_ratio: Floats = (sizes[bottom] / sizes[top])[place]
         self.has_relatives = bool((counts > 1).any())
         self._below = self._rungs[np.maximum(np.arange(len(place)) - 1, bottom)][place]
+        gap = self.ratio - self.ratio[self._below]
+        self._per_gap = np.divide(1, gap, out=np.zeros(len(gap)), where=gap > 0)
         # Family number plus half the ratio rises throughout: one search serves all families.
         family = np.repeat(np.arange(len(families), dtype=np.float64), counts)
         self._family = family[place]
@@ -49,11 +51,8 @@ class Ladder:
         The share is 0 on a published size and outside the published ones.
         """
         upper = self.at_or_above(top, ratio)
-        lower = self._below[upper]
-        upper_ratio = self.ratio[upper]
-        gap, under = upper_ratio - self.ratio[lower], upper_ratio - ratio
-        between = (gap > 0) & (under > NOISE)
-        return upper, lower, np.divide(under, gap, out=np.zeros(len(top)), where=between)
+        under = self.ratio[upper] - ratio
+        return upper, self._below[upper], under * self._per_gap[upper] * (under > NOISE)
 
 
 def can_be_trimmed(pump: Pump) -> bool:

@@ -63,7 +63,8 @@ def _reach(packed: Packed, method: str, speeds: SpeedRange) -> tuple[Indices, Fl
         faster = speeds.limits[1] / packed.speeds.ratio
         np.maximum.at(flow, packed.speeds.top, packed.q_max * faster)
         np.maximum.at(head, packed.speeds.top, packed.peak_head * faster**2)
-        used = (packed.speeds.is_top & speeds.variable) | (method == "balanced")
+        full_speed = packed.speed_ratio == 1
+        used = full_speed if method == "balanced" else packed.speeds.is_top & speeds.variable
     curves = packed.by_product[used[packed.by_product]]
     return curves, flow[curves] * (1 + 2 * NOISE), head[curves] * (1 + 2 * NOISE)
 
@@ -93,7 +94,10 @@ def _full_or_trimmed(
 def _published_trimmed_or_sped(
     packed: Packed, profile: Profile, duties: Duties, duty: Indices, curve: Indices
 ) -> Trials:
-    cut = (packed.derived(_at_full_size) & (packed.derived(smallest_cut) < 1))[curve]
+    # The slower steps of a pump with a drive serve as the base for the speed that is solved for.
+    full_speed = packed.speed_ratio[curve] == 1
+    duty, curve = duty[full_speed], curve[full_speed]
+    cut = packed.trims.is_top[curve] & (packed.derived(smallest_cut)[curve] < 1)
     _, rows, cuts = trimmed_to_duty(at_duty(packed, profile, duties, duty[cut], curve[cut]))
     driven = (packed.speeds.is_top & speed_range(packed, profile).variable)[curve]
     sped = sped_to_target(at_duty(packed, profile, duties, duty[driven], curve[driven]))

@@ -94,6 +94,9 @@ class Packed:
         """Head, efficiency, shaft power and NPSHr."""
         return self.derived(Packed._table, method, Column.HEAD, Column.NPSHR, False)
 
+    def npshr(self, method: Interpolation) -> CurveTable:
+        return self.derived(Packed._table, method, Column.NPSHR, Column.NPSHR, False)
+
     def drive(self, method: Interpolation) -> CurveTable:
         """Real speed and input power."""
         return self.derived(Packed._table, method, Column.RPM, Column.INPUT_POWER, False)

@@ -3,8 +3,9 @@
 from functools import lru_cache
 from typing import Any
 
-from pydantic import BaseModel, Field
+from pydantic import Field
 
+from shared.engine.fields import Part
 from shared.engine.figures import tidied
 from shared.engine.pump import Column, Curve, Pump
 from shared.engine.units import HORSEPOWER, KILOWATT, PERCENT, RPM, Units, reported
@@ -12,7 +13,7 @@ from shared.engine.units import HORSEPOWER, KILOWATT, PERCENT, RPM, Units, repor
 MODELLED = "These curves are modelled, not a manufacturer's. Do not order a pump from them."
 
 
-class Point(BaseModel):
+class Point(Part):
     """One point of a curve. Power is at the shaft."""
 
     flow: float | None
@@ -24,7 +25,7 @@ class Point(BaseModel):
     rpm: float | None
 
 
-class CurveData(BaseModel):
+class CurveData(Part):
     """One published curve, on water."""
 
     step: str | None
@@ -39,7 +40,7 @@ class CurveData(BaseModel):
     points: list[Point]
 
 
-class PumpFacts(BaseModel):
+class PumpFacts(Part):
     """What holds for a part on all of its curves."""
 
     part_number: str

@@ -13,39 +13,44 @@ _MOST_ROUNDS = 60
 
 def rising_root(
     excess: Callable[[Indices, Floats], Floats],
-    ends: Floats,
-    at_ends: Floats,
+    limits: Floats,
+    start: Floats,
+    slope: Floats,
     tolerance: float = EXACT,
-) -> Floats:
-    """Where `excess(rows, x)` crosses zero between each pair of `ends`, given its values there.
+) -> tuple[Floats, Floats]:
+    """Where each rising `excess(rows, x)` is zero, or else the nearest limit; and the excess there.
 
-    With no crossing, the result is the lower end if the excess there is positive, else the upper.
-    It takes secant steps, and halves the bracket when one would leave it. SciPy's solvers would
-    cost the command its quick start.
+    From `start` and a guess at the `slope`, it takes secant steps, and halves the bracket when one
+    would leave it. SciPy's solvers would cost the command its quick start.
 
-    >>> ends = np.array([[0.0, 2.0], [2.0, 3.0]])
-    >>> rising_root(lambda rows, x: x**2 - 2, ends, ends**2 - 2).round(6)
+    >>> limits, one = np.array([[0.0, 2.0], [2.0, 3.0]]), np.ones(2)
+    >>> rising_root(lambda rows, x: x**2 - 2, limits, one, one)[0].round(6)
     array([1.414214, 2.      ])
     """
-    root: Floats = np.where(at_ends[0] >= -tolerance, ends[0], ends[1])
-    rows = ((at_ends[0] < -tolerance) & (at_ends[1] > tolerance)).nonzero()[0]
-    low, high = ends.take(rows, axis=1)
-    before, latest = low, high
-    at_before, at_latest = at_ends.take(rows, axis=1)
+    rows, (least, most) = np.arange(len(start)), limits
+    root, left_over = np.empty((2, len(start)))
+    # The bracket starts outside the limits, so that a step may land on one.
+    low, high = 2 * least - most, 2 * most - least
+    latest = np.fmax(np.fmin(start, most), least)
+    before = at_before = None
     for _ in range(_MOST_ROUNDS):
         if not len(rows):
-            return root
-        rise = at_latest - at_before
-        guess = latest - at_latest * (latest - before) / np.where(rise == 0, np.nan, rise)
-        guess = np.where((guess > low) & (guess < high), guess, (low + high) / 2)
-        before, at_before, latest, at_latest = latest, at_latest, guess, excess(rows, guess)
-        root[rows] = guess
-        above = at_latest > 0
-        low, high = np.where(above, low, guess), np.where(above, guess, high)
-        unsolved = (np.abs(at_latest) > tolerance).nonzero()[0]
+            break
+        value = excess(rows, latest)
+        root[rows], left_over[rows] = latest, value
+        above = value > 0
+        low, high = np.where(above, low, latest), np.where(above, latest, high)
+        unsolved = ((np.abs(value) > tolerance) & (high > least) & (low < most)).nonzero()[0]
+        if not len(unsolved):
+            break
+        if before is not None and at_before is not None:
+            slope = (value - at_before) / np.where(latest == before, np.nan, latest - before)
         if len(unsolved) < len(rows):
-            state = np.array([low, high, before, at_before, latest, at_latest])
-            low, high, before, at_before, latest, at_latest = state.take(unsolved, axis=1)
+            state = np.array([least, most, low, high, latest, value, slope])
+            least, most, low, high, latest, value, slope = state.take(unsolved, axis=1)
             rows = rows[unsolved]
-    root[rows] = high
-    return root
+        before, at_before = latest, value
+        step = np.minimum(np.maximum(latest - value / np.maximum(slope, 1e-12), least), most)
+        halfway = np.minimum(np.maximum((low + high) / 2, least), most)
+        latest = np.where((step > low) & (step < high), step, halfway)
+    return root, left_over

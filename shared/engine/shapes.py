@@ -5,11 +5,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from shared.engine.interpolation import CurveTable
+from shared.engine.interpolation import CurveTable, Interpolation
 from shared.engine.lazy import lazy
 from shared.engine.packed import Packed
 from shared.engine.profile import Profile
@@ -23,8 +23,8 @@ HEAD, EFFICIENCY, POWER, NPSHR = range(4)
 class Published:
     """The catalogue's curves as they stand."""
 
-    def __init__(self, packed: Packed, profile: Profile) -> None:
-        self._packed, self._method = packed, profile.interpolation
+    def __init__(self, packed: Packed, method: Interpolation) -> None:
+        self._packed, self._method = packed, method
         self.q_min, self.q_max, self.rpm = packed.q_min, packed.q_max, packed.rpm
         self.first_flow, self.last_flow = packed.first_flow, packed.last_flow
         self.bep_flow, self.bep_head = packed.bep_flow, packed.bep_head
@@ -52,6 +52,15 @@ class Published:
     def nearest_head(self, way: Indices, flow: Floats) -> Floats:
         head: Floats = self._packed.nearest_head(self._method).at(way, flow)[0]
         return head
+
+
+class _Reading(NamedTuple):
+    """Unscaled values, and for the `rows` that are blends, their shapes and their other curves'."""
+
+    values: Floats
+    rows: Indices
+    blend: Indices
+    other: Floats
 
 
 @dataclass(eq=False)
@@ -200,28 +209,32 @@ class Shapes:
 
     # Reading them
 
-    def _read_other(self, table: CurveTable, way: Indices, flow: Floats) -> tuple[Any, ...]:
-        """The rows that are blends, their shapes, and the values on their other curves."""
+    def _read(self, table: CurveTable, way: Indices, flow: Floats) -> _Reading:
+        """Both curves of every blend are read in the same pass as the rest."""
+        curve, on_curve = self.curve[way], flow / self.flow_scale[way]
+        if not len(self._blends):
+            values = table.at(curve, on_curve)
+            return _Reading(values, way[:0], way[:0], values[:, :0])
         rows = (self.share[way] > 0).nonzero()[0]
         blend = way[rows]
-        return rows, blend, table.at(self.other[blend], flow[rows] / self.other_flow_scale[blend])
+        flows = np.concatenate([on_curve, flow[rows] / self.other_flow_scale[blend]])
+        values = table.at(np.concatenate([curve, self.other[blend]]), flows)
+        return _Reading(values[:, : len(way)], rows, blend, values[:, len(way) :])
 
     def nearest_head(self, way: Indices, flow: Floats) -> Floats:
         table = self.packed.nearest_head(self.profile.interpolation)
-        head: Floats = table.at(self.curve[way], flow / self.flow_scale[way])[0]
-        head *= self.head_scale[way]
-        if len(self._blends):
-            rows, blend, [other] = self._read_other(table, way, flow)
-            head[rows] += self.share[blend] * (other * self.other_head_scale[blend] - head[rows])
+        values, rows, blend, other = self._read(table, way, flow)
+        head: Floats = values[0] * self.head_scale[way]
+        if len(rows):
+            own = head[rows]
+            head[rows] = own + self.share[blend] * (other[0] * self.other_head_scale[blend] - own)
         return head
 
     def performance(self, way: Indices, flow: Floats) -> Floats:
         table = self.packed.performance(self.profile.interpolation)
-        flow_scale = self.flow_scale[way]
-        values = table.at(self.curve[way], flow / flow_scale)
-        _scale(values, flow_scale, self.head_scale[way])
-        if len(self._blends):
-            rows, blend, other = self._read_other(table, way, flow)
+        values, rows, blend, other = self._read(table, way, flow)
+        _scale(values, self.flow_scale[way], self.head_scale[way])
+        if len(rows):
             _scale(other, self.other_flow_scale[blend], self.other_head_scale[blend])
             own = values.take(rows, axis=1)
             own[:NPSHR] += self.share[blend] * (other[:NPSHR] - own[:NPSHR])
@@ -230,10 +243,10 @@ class Shapes:
         rows = (self.trim[way] != 1).nonzero()[0]
         if len(rows):
             cut = way[rows]
-            kept = self._efficiency_kept(cut, values[EFFICIENCY, rows])
-            values[EFFICIENCY, rows] *= kept
-            values[POWER, rows] /= np.where(kept > 0, kept, np.nan)
-            values[NPSHR, rows] = self._npshr_of_cut(table, cut, flow[rows])
+            kept = self._efficiency_kept(cut, values[EFFICIENCY][rows])
+            values[EFFICIENCY][rows] *= kept
+            values[POWER][rows] /= np.where(kept > 0, kept, np.nan)
+            values[NPSHR][rows] = self._npshr_of_cut(cut, flow[rows])
         return values
 
     def _efficiency_kept(self, cut: Indices, efficiency: Floats) -> Floats:
@@ -245,12 +258,13 @@ class Shapes:
         loss = trim_rule(self.packed, settings).efficiency_loss
         return np.where(self.share[cut] > 0, 1.0, 1 - loss * (1 - trim))
 
-    def _npshr_of_cut(self, table: CurveTable, cut: Indices, flow: Floats) -> Floats:
+    def _npshr_of_cut(self, cut: Indices, flow: Floats) -> Floats:
         """A trim leaves the eye alone: the worst of the related curves at the same flow."""
         speed, curve = self.speed[cut], self.curve[cut]
         related = (curve, self.other[cut], self.packed.trims.top[curve])
         curves = related if self.packed.trims.has_relatives else related[:1]
-        npshr = table.at(np.concatenate(curves), np.tile(flow / speed, len(curves)))[NPSHR]
+        table = self.packed.npshr(self.profile.interpolation)
+        npshr = table.at(np.concatenate(curves), np.concatenate([flow / speed] * len(curves)))
         worst: Floats = np.fmax.reduce(npshr.reshape(len(curves), -1)) * speed**2
         return worst
 
@@ -258,11 +272,10 @@ class Shapes:
         """Real speed and input power."""
         table = self.packed.drive(self.profile.interpolation)
         flow_scale, curve = self.flow_scale[way], self.curve[way]
-        values = table.at(curve, flow / flow_scale)
+        values, rows, blend, other = self._read(table, way, flow)
         values[0] *= self.speed[way]
         values[1] *= flow_scale * self.head_scale[way]
-        if len(self._blends):
-            rows, blend, other = self._read_other(table, way, flow)
+        if len(rows):
             other[0] *= self.other_speed[blend]
             other[1] *= self.other_flow_scale[blend] * self.other_head_scale[blend]
             values[:, rows] += self.share[blend] * (other - values[:, rows])

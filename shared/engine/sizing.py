@@ -32,19 +32,23 @@ class Targets:
     def solve(
         self, resize: Resize, limits: Floats, tolerance: float = EXACT
     ) -> tuple[Floats, Floats]:
-        """The size within its limits, and ln(head / target) at both limits.
+        """The size within its limits, and ln(head / target) there, which is 0 unless on a limit.
 
         Head is close to a power of size, so in logarithms the solver meets nearly straight lines.
         """
+        packed, profile, duties, top = self.packed, self.profile, self.duties, self.top
 
         def excess(rows: Indices, log_size: Floats) -> Floats:
-            shapes = resize(self.packed, self.profile, self.top[rows], np.exp(log_size))
-            head = Trials.of(shapes, self.duties, self.duty[rows], self.flow[rows]).nearest_head
+            shapes = resize(packed, profile, top[rows], np.exp(log_size))
+            head = Trials.of(shapes, duties, self.duty[rows], self.flow[rows]).nearest_head
             return np.log(np.maximum(head, NOISE) / self.head[rows])
 
-        ends, rows = np.log(limits), np.arange(len(self.top))
-        at_ends = excess(np.concatenate([rows, rows]), ends.ravel()).reshape(2, -1)
-        return np.exp(rising_root(excess, ends, at_ends, tolerance)), at_ends
+        # The first guess takes the curve for a parabola from its peak through its BEP.
+        peak = np.maximum(packed.peak_head[top], NOISE)
+        fall = np.fmax((peak - packed.bep_head[top]) * (self.flow / packed.bep_flow[top]) ** 2, 0.0)
+        start, slope = np.log((self.head + fall) / peak) / 2, 2 * (1 + fall / self.head)
+        log_size, left_over = rising_root(excess, np.log(limits), start, slope, tolerance)
+        return np.exp(log_size), left_over
 
 
 def at_duty(
@@ -66,12 +70,13 @@ def trimmed_to_duty(targets: Targets) -> tuple[Floats, Indices, Shapes]:
     floor = profile.gates["min_diameter"]
     lowest = min(floor, profile.gates.get("needed_trim", floor))
     limits = np.repeat([[lowest], [1.0]], len(full), axis=1)
-    needed, at_ends = targets.solve(Shapes.trimmed, limits)
+    needed, left_over = targets.solve(Shapes.trimmed, limits)
     # Past the limit there is no curve to solve on, so the square law says roughly how far past.
-    needed *= np.exp(-np.fmax(at_ends[0], 0.0) / 2)
+    needed *= np.exp(-np.fmax(left_over, 0.0) / 2)
 
     least = packed.derived(smallest_cut)[full]
-    reaches = (at_ends[1] > 0) & (packed.most_flow[full] >= targets.flow * (1 - NOISE))
+    reaches = (needed < 1) & (packed.peak_head[full] >= targets.head)
+    reaches &= packed.most_flow[full] >= targets.flow * (1 - NOISE)
     rows = (
         reaches & (least < 1) & (needed >= profile.gates.get("needed_trim", 0.0) * (1 - NOISE))
     ).nonzero()[0]

@@ -67,7 +67,9 @@ def settle(sweeps: Sweeps, system: SystemCurve) -> Settling:
     def excess(rows: Indices, flow: Floats) -> Floats:
         return (system.head(flow) - trials.at(rows, flow).head) / scale[rows]
 
-    flow = rising_root(excess, sweeps.flow[every, bracket], lack[every, bracket], NOISE / 100)
+    limits, lacks = sweeps.flow[every, bracket], lack[every, bracket]
+    slope = (lacks[1] - lacks[0]) / np.maximum(limits[1] - limits[0], NOISE)
+    flow, _ = rising_root(excess, limits, limits[1], slope, NOISE / 100)
     touching = np.where(touches.any(axis=1), sweeps.flow[every, touches.argmax(axis=1)], np.nan)
     flow = np.where(runs_out, np.nan, np.where(crosses, flow, touching))
     below = np.logical_or.accumulate(lack > NOISE, axis=1)

@@ -38,7 +38,7 @@ class Trials:
         self.duties = duties
         self.duty = duty
         self.way = way
-        self.source = source or Published(packed, profile)
+        self.source = source or packed.derived(Published, profile.interpolation)
         self.flow = duties.flow[duty] if flow is None else flow
         self._derated = duties.any_derated
 

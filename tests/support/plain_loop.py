@@ -59,6 +59,9 @@ def _factors(curve, viscosity):
 
 
 def _score(curve, flow, head, density, viscosity, npsha):
+    # The cheap tests come first, as they would in any careful loop.
+    if flow > curve.q_max or curve.peak_head < 0.92 * head:
+        return None
     c_q = c_h = c_eta = 1
     if viscosity:
         thick, thin = _factors(curve, viscosity), _factors(curve, WATER_VISCOSITY)
@@ -66,7 +69,7 @@ def _score(curve, flow, head, density, viscosity, npsha):
         reach = (flow / c_q / curve.bep_flow) ** 0.75
         c_h = min((1 - (1 - thick[0]) * reach) / (1 - (1 - thin[0]) * reach), 1)
     on_water = flow / c_q
-    if not curve.q_min <= on_water <= curve.q_max or curve.peak_head < 0.92 * head:
+    if not curve.q_min <= on_water <= curve.q_max:
         return None
     given = _interpolate(curve.flows, curve.heads, on_water) * c_h
     x = given / head

@@ -1,0 +1,179 @@
+"""The engine's speed on 10,000 curves, each figure beside its baseline from the same run.
+
+Times are processor time. The rivals take turns, so that a busy machine slows them alike.
+"""
+
+import argparse
+import os
+import resource
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from benchmarks.workload import large_catalog, seeded_duties
+from shared.catalog import demo_catalog
+from shared.engine import Catalog, Query, Release, select
+from shared.engine.methods import METHODS
+from shared.engine.pump import Column
+from shared.engine.query import DEFAULT_PROFILE
+from shared.engine.ranking import rank_one, ranked_pumps
+from shared.profiles import builtin_profiles
+from tests.support.plain_loop import plain_pumps, plain_ranking
+
+Work = Callable[[Query], object]
+_TURN = 25
+
+
+def _seconds(work: Callable[[], object], clock: Callable[[], float] = time.process_time) -> float:
+    start = clock()
+    work()
+    return clock() - start
+
+
+def _mean_times(rivals: dict[str, Work], queries: Sequence[Query]) -> dict[str, float]:
+    totals = dict.fromkeys(rivals, 0.0)
+    for start in range(0, len(queries), _TURN):
+        turn = queries[start : start + _TURN]
+        for name, work in rivals.items():
+            totals[name] += _seconds(lambda: [work(query) for query in turn])  # noqa: B023
+    return {name: total / len(queries) for name, total in totals.items()}
+
+
+def _line(work: str, seconds: float, comparison: str, met: bool | None = None) -> None:
+    verdict = {None: "", True: "  met", False: "  MISSED"}[met]
+    print(f"{work:44}{1000 * seconds:9.3f} ms   {comparison}{verdict}", flush=True)
+
+
+def one_at_a_time(release: Release, count: int) -> float:
+    """Returns the plain loop's time for a duty."""
+    catalog, pumps = release.catalog, plain_pumps(release.catalog)
+
+    def plain(query: Query) -> object:
+        glycol = query.fluid() if query.glycol_percent else None
+        return plain_ranking(pumps, query.si("flow"), query.si("head"), glycol=glycol)
+
+    rankers = {name: partial(rank_one, catalog, p) for name, p in release.profiles.items()}
+    # A running service has built its tables and its index; the duties that are timed are new.
+    for query in seeded_duties(catalog, 10 * count, seed=2):
+        rankers[DEFAULT_PROFILE](query)
+    _mean_times(rankers, seeded_duties(catalog, 20, seed=3))
+    queries = seeded_duties(catalog, count)
+    times = _mean_times({"plain": plain, **rankers}, queries)
+    loop, fast = times.pop("plain"), times.pop(DEFAULT_PROFILE)
+    _line("plain Python loop, one ranking", loop, "baseline")
+    _line(
+        "head-match, one ranking",
+        fast,
+        f"{loop / fast:.0f}× the loop; target 30×",
+        loop >= 30 * fast,
+    )
+    for name, seconds in times.items():
+        comparison = f"{seconds / fast:.1f}× head-match; target 10×"
+        _line(f"{name}, one ranking", seconds, comparison, seconds <= 10 * fast)
+    for name in release.profiles:
+        asked = [query.model_copy(update={"profile": name}) for query in queries]
+        select(release, asked[0])
+        [seconds] = _mean_times({name: partial(select, release)}, asked).values()
+        _line(f"{name}, a whole answer", seconds, "")
+    return loop
+
+
+def in_bulk(release: Release, loop: float, counts: Sequence[int]) -> None:
+    profile = release.profile(DEFAULT_PROFILE)
+    for count in counts:
+        queries = seeded_duties(release.catalog, count, seed=4)
+        each = _seconds(partial(ranked_pumps, release.catalog, profile, queries)) / count
+        megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+        comparison = f"{loop / each:.0f}× the loop; target 100×; process peak {megabytes:.0f} MB"
+        _line(f"head-match, each of {count:,} together", each, comparison, loop >= 100 * each)
+
+
+def batch_sizes(release: Release) -> None:
+    queries = seeded_duties(release.catalog, 2000, seed=4)
+    for name, method in list(METHODS.items()):
+        some = queries if name == DEFAULT_PROFILE else queries[:400]
+        work = partial(ranked_pumps, release.catalog, release.profile(name), some)
+        work()
+        for cells in (20_000, 50_000, 100_000, 250_000, 500_000, 1_000_000, 4_000_000):
+            METHODS[name] = replace(method, batch_cells=cells)
+            chosen = "in use" * (cells == method.batch_cells)
+            _line(f"{name}, {cells:,} cells a batch", _seconds(work) / len(some), chosen)
+        METHODS[name] = method
+
+
+def _write_csv(catalog: Catalog, path: Path) -> Path:
+    lines = ["part_number,product_name,step,rpm,flow_m3h,head_m,efficiency_pct,npshr_m"]
+    for pump in catalog.pumps:
+        for curve in pump.curves:
+            names = f"{pump.part_number},{pump.product_name},{curve.step or ''},{curve.rpm:g}"
+            figures = curve.points[:, [*list(Column)[:3], Column.NPSHR]] * (3600, 1, 100, 1)
+            lines += [",".join([names, *(f"{v:.5g}" for v in row)]) for row in figures.tolist()]
+    path.write_text("\n".join(lines))
+    return path
+
+
+def _children_time() -> float:
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
+
+
+def cold_start(large: Catalog, rounds: int) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        commands = {
+            "import NumPy, pydantic and Typer": [
+                "-c",
+                "import numpy, typer; from pydantic import BaseModel",
+            ]
+        }
+        for catalog in (Catalog(demo_catalog().pumps[400:450]), large):
+            path = _write_csv(catalog, Path(folder) / f"{catalog.curve_count}.csv")
+            commands[f"select, from a file of {catalog.curve_count:,} curves"] = [
+                *("-m", "services.cli", "select", "--catalog", str(path)),
+                *("--flow", "900", "--head", "100", "--json"),
+            ]
+        times: dict[str, list[float]] = {name: [] for name in commands}
+        # An installed package has its bytecode; the first round writes it. An idle BLAS thread
+        # would spin, and pad both figures.
+        settings = {
+            "PYTHONPYCACHEPREFIX": folder,
+            "PYTHONDONTWRITEBYTECODE": "",
+            "OMP_NUM_THREADS": "1",
+        }
+        run = partial(subprocess.run, check=True, capture_output=True, env=os.environ | settings)
+        for _ in range(rounds + 1):
+            for name, arguments in commands.items():
+                command = [sys.executable, *arguments]
+                times[name].append(_seconds(partial(run, command), _children_time))
+    (name, imports), *others = ((name, statistics.median(t[1:])) for name, t in times.items())
+    _line(name, imports, "baseline")
+    for name, seconds in others:
+        _line(
+            name,
+            seconds,
+            f"{seconds / imports:.1f}× the imports; target 2×",
+            seconds <= 2 * imports,
+        )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--quick", action="store_true", help="fewer duties and fewer rounds")
+    parser.add_argument("--batches", action="store_true", help="compare batch sizes instead")
+    arguments = parser.parse_args()
+    release = Release(large_catalog(), builtin_profiles())
+    if arguments.batches:
+        batch_sizes(release)
+        return
+    loop = one_at_a_time(release, 100 if arguments.quick else 500)
+    in_bulk(release, loop, [10_000] if arguments.quick else [10_000, 100_000])
+    cold_start(release.catalog, 2 if arguments.quick else 7)
+
+
+if __name__ == "__main__":
+    main()
