@@ -17,6 +17,7 @@ from shared.engine.sizing import speed_range
 from shared.engine.standing import gate_figures
 from shared.engine.supplied import changes
 from shared.engine.system import Settling
+from shared.engine.trials import ratio
 from shared.engine.units import NOISE, RPM, Mask, figure
 
 Cautions = Iterator[tuple[int, str]]
@@ -184,7 +185,7 @@ def _suction(shortlist: Shortlist) -> Cautions:
 
 def _power(shortlist: Shortlist) -> Cautions:
     trials, show = shortlist.trials, shortlist.query.system.power.show
-    disagreement = np.abs(trials.delivered_power / trials.power - trials.efficiency)
+    disagreement = np.abs(ratio(trials.delivered_power, trials.power) - trials.efficiency)
     for row in _rows(disagreement > POWER_DISAGREEMENT):
         yield row, "The catalogue's power and efficiency disagree here, so one is wrong."
     peaks = shortlist.sweeps.peak_power.tolist()
@@ -254,7 +255,7 @@ def _settling(shortlist: Shortlist, settling: Settling, when: str) -> Cautions:
         elif np.isnan(point.head[row]):
             yield row, f"{when}, it cannot meet the system anywhere on its published curve."
         elif abs(point.flow[row] / shortlist.trials.flow[row] - 1) > 1e-6:
-            if shortlist.region_at(point.bep_ratio[row]) == "outside":
+            if point.bep_ratio[row] > 0 and shortlist.region_at(point.bep_ratio[row]) == "outside":
                 yield row, f"{when}, it settles {_outside_region(shortlist, point.bep_ratio[row])}"
             if point.npsha[row] < times * point.npshr[row]:
                 npshr = units.head.show(point.npshr[row], 3)

@@ -15,7 +15,7 @@ from shared.engine.sizing import Targets, sped_to_target, speed_range
 from shared.engine.trials import Trials, ratio
 from shared.engine.units import HORSEPOWER, Floats, Indices, Mask
 
-_CLOSE_ENOUGH = 1e-5
+_CLOSE_ENOUGH = 1e-4
 """Of head at a part load. No gate depends on it."""
 
 

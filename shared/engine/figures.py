@@ -19,7 +19,8 @@ def tidied(values: Floats) -> list[Any]:
     [164.6, None, 0.0]
     """
     known = np.isfinite(values)
-    finite = np.where(known, values, 0.0)
+    # What is left of a difference that should be zero is zero.
+    finite = np.where(known & (np.abs(values) > 1e-10), values, 0.0)
     whole_digits = np.floor(np.log10(np.maximum(np.abs(finite), 1e-11))).astype(np.intp)
     scale = _POWERS_OF_TEN.take(11 - whole_digits, mode="clip")
     plain = (np.rint(finite * scale) / scale + 0.0).astype(object)

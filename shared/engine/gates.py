@@ -240,7 +240,7 @@ GATES = (
         "Efficiency known",
         "above",
         lambda _: PERCENT,
-        lambda trials, _: (trials.efficiency, 0.0),
+        lambda trials, _: (trials.efficiency * (trials.bep_flow > 0), 0.0),
         "The catalogue has no usable efficiency or power at this flow, so it cannot be scored.",
         _ASK,
         always=True,

@@ -129,6 +129,7 @@ def _add_words(result: Fields, shortlist: Shortlist, row: int) -> None:
 _TELLING = {
     "operating_point": "head",
     "trim": "diameter",
+    "speed": "rpm",
     "regions": "bep_flow",
     "motor": "peak_power_kw",
     "energy": "input_kw",
@@ -138,7 +139,7 @@ _TELLING = {
 
 def _drop_what_is_unknown(result: Fields) -> None:
     for part, telling in _TELLING.items():
-        if result[part][telling] is None:
+        if result[part] and result[part][telling] is None:
             result[part] = None
     if result["score"] is None:
         result.update(score_terms={}, term_values={})

@@ -71,7 +71,9 @@ class Shortlist:
 
     @lazy
     def motor(self) -> Floats:
-        return motor_size(self.sweeps.peak_power, standard_of(self.query))
+        """Below full speed a motor keeps its rated torque, not its rated power."""
+        rating = self.sweeps.peak_power / np.minimum(self.trials.speed_ratio, 1.0)
+        return motor_size(rating, standard_of(self.query))
 
     @lazy
     def losses(self) -> Losses:

@@ -8,6 +8,7 @@ import numpy as np
 from shared.engine.duties import Duties
 from shared.engine.ladders import can_be_trimmed
 from shared.engine.packed import Packed
+from shared.engine.parabola import Parabolas
 from shared.engine.profile import Profile
 from shared.engine.roots import EXACT, rising_root
 from shared.engine.shapes import Shapes
@@ -43,11 +44,8 @@ class Targets:
             head = Trials.of(shapes, duties, self.duty[rows], self.flow[rows]).nearest_head
             return np.log(np.maximum(head, NOISE) / self.head[rows])
 
-        # The first guess takes the curve for a parabola from its peak through its BEP.
-        peak = np.maximum(packed.peak_head[top], NOISE)
-        fall = np.fmax((peak - packed.bep_head[top]) * (self.flow / packed.bep_flow[top]) ** 2, 0.0)
-        start, slope = np.log((self.head + fall) / peak) / 2, 2 * (1 + fall / self.head)
-        log_size, left_over = rising_root(excess, np.log(limits), start, slope, tolerance)
+        size, slope = packed.derived(Parabolas).through(top, self.flow, self.head)
+        log_size, left_over = rising_root(excess, np.log(limits), np.log(size), slope, tolerance)
         return np.exp(log_size), left_over
 
 
