@@ -87,9 +87,11 @@ def _profile_file(profile: Profile, path: Path) -> bytes:
 
 def _show_report(report: "TuningReport") -> None:
     simulated = f" ({report.simulated_cases:,} simulated)" if report.simulated_cases else ""
+    disputed = f", and {report.disputed_duties:,} in dispute" if report.disputed_duties else ""
+    sample = f" of a sample of {report.sampled_duties:,}" * (report.sampled_duties < report.duties)
     show(
-        f"{report.profile}: {report.cases:,} cases{simulated} on {report.duties:,} duties; weights "
-        f"decide {report.informative_duties:,}. {report.disputed_duties:,} more are in dispute."
+        f"{report.profile}: {report.cases:,} cases{simulated} on {report.duties:,} duties"
+        f"{disputed}. Weights decide {report.informative_duties:,}{sample}."
     )
     show(f"{'New weights are' if report.proposal else 'Nothing is'} proposed. {report.reason}")
     if checked := report.cross_validation:

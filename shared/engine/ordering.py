@@ -18,7 +18,7 @@ def ordered(trials: Trials, score: Floats, fits: Mask | None) -> tuple[Indices, 
     pumps = len(trials.packed.pumps)
     costs = [
         np.fmin(-score, _UNSCORED),
-        *(_tie_break(trials, name) for name in trials.profile.tie_breaks),
+        *(tie_break(trials, name) for name in trials.profile.tie_breaks),
     ]
     product = trials.duty * pumps + trials.packed.product[trials.curve]
     part = product * (2 * pumps) - trials.pump
@@ -44,7 +44,7 @@ def places(group: Indices, score: Floats) -> Indices:
     return place
 
 
-def _tie_break(trials: Trials, name: str) -> Floats:
+def tie_break(trials: Trials, name: str) -> Floats:
     cost = trials.power if name == "power" else np.abs(trials.bep_ratio - 1)
     return np.where(np.isnan(cost), _UNSCORED, cost)
 

@@ -9,7 +9,8 @@ from scipy.optimize import NonlinearConstraint, minimize
 from services.regression.learning.conflicts import Clash, Solver
 from services.regression.learning.contests import Contests
 from services.regression.learning.demands import LEAST_MARGIN, Demands
-from services.regression.learning.likelihood import Posterior, Prior
+from services.regression.learning.likelihood import Posterior
+from services.regression.learning.prior import Prior
 from shared.engine.ranking import first_of_each
 from shared.engine.units import Floats, Mask
 
@@ -26,9 +27,9 @@ class Constraints:
         spreads = np.zeros(len(prior.sizes))
         spreads[prior.free] = prior.spreads
         self._prior = prior
-        self._solver = Solver(Demands.of(contests, spreads))
+        self._solver = Solver(Demands.of(contests, spreads).without_hopeless_ways())
         self.passing: Mask = np.array(passing, dtype=np.bool_)
-        self.winnable = self._solver.demands.winnable()
+        self.winnable = self._solver.mask(self._solver.demands.contest)
         if self.protected.any() and self._solver.mix_for(self.protected) is None:
             # They all pass today, so some pass on a tie-break. The final replay guards those.
             demands = self._solver.demands
@@ -62,23 +63,23 @@ class Constraints:
     def hold_at(self, point: Floats, held: Mask, least: float = LEAST_MARGIN / 4) -> bool:
         return bool((self._solver.demands.margins(self._prior.mix(point))[held] >= least).all())
 
-    def best_point(self, posterior: Posterior, peak: Floats, held: Mask) -> Floats:
-        """The likeliest point at which these contests are all won."""
-        if not held.any() or self.hold_at(peak, held, _COMFORT):
-            return peak
+    def best_point(self, posterior: Posterior, free: Floats, held: Mask) -> Floats:
+        """`free` if it wins all these contests; else the likeliest point that does."""
+        if not held.any() or self.hold_at(free, held, _COMFORT):
+            return free
         prior, demands = self._prior, self._solver.demands
         safe = self._solver.mix_for(held)
         if safe is None:
             return prior.centre
         least = min(_COMFORT, demands.margins(safe)[held].min() / 10)
-        start = self._nearest(prior.remixed(peak, safe), peak, held, least)
+        start = self._nearest(prior.remixed(free, safe), free, held, least)
 
         # With each answer's trial chosen, the constraints are linear in the mix.
         ways = np.lexsort((-demands.way_margins(prior.mix(start)), demands.contest))
         ways = ways[first_of_each(demands.contest[ways])]
         leads = demands.leads[np.isin(demands.way, ways[held[demands.contest[ways]]])]
         leads = np.vstack([leads, np.eye(len(prior.free))]) - 1.1 * least
-        point, active = peak, np.zeros(len(leads), dtype=np.bool_)
+        point, active = free, np.zeros(len(leads), dtype=np.bool_)
         while len(broken := np.flatnonzero(~active & (leads @ prior.mix(point) < 0))):
             active[broken[np.argsort(leads[broken] @ prior.mix(point))[:_ROWS_A_ROUND]]] = True
             point = _climb(posterior, start, leads[active])

@@ -9,7 +9,7 @@ from services.regression.learning.demands import LEAST_MARGIN, Demands, solution
 from shared.engine.ranking import first_of_each
 from shared.engine.units import Floats, Indices, Mask
 
-_CONTESTS_A_ROUND = 25
+_WAYS_A_ROUND = 10
 _SEARCH_ROUNDS = 150
 _LARGEST_SEARCH = 1000
 _BLENDS = np.linspace(0, 1, 9)[1:]
@@ -25,68 +25,63 @@ class Clash:
 
 
 class Solver:
-    """Gives HiGHS only the rows that some earlier solution broke, and remembers them."""
+    """Solves with HiGHS. Where an answer has several ways to win, it tries each in turn.
+
+    A mixed-integer programme says the same, but takes minutes where a pump has a dozen trials.
+    """
 
     def __init__(self, demands: Demands) -> None:
         self.demands = demands
-        self._owner = demands.contest[demands.way]
+        self._ways = np.bincount(demands.contest, minlength=demands.contests)
+        # HiGHS is given only the rows that some earlier solution broke.
         self._active = np.zeros(len(demands.way), dtype=np.bool_)
+        self._dead_ends = np.zeros(demands.contests)
+        self._involved = np.zeros(demands.contests, dtype=np.bool_)
 
     def mask(self, contests: Indices) -> Mask:
         return np.isin(np.arange(self.demands.contests), contests)
 
     def mix_for(self, wanted: Mask) -> Floats | None:
-        """A mix that wins all these contests with room to spare. Each must have some way."""
-        demands = self.demands
+        """A mix that wins all these contests with room to spare."""
+        rows = np.flatnonzero(wanted[self.demands.contest][self.demands.way])
+        part = self.demands.only_rows(rows)
+        self._involved[:] = False
+        return self._search(part, rows, wanted, np.zeros(len(part.contest), dtype=np.bool_))
+
+    def _search(self, part: Demands, rows: Indices, wanted: Mask, chosen: Mask) -> Floats | None:
+        """`chosen` are the ways that must win; `rows` says where `part` lies in the whole."""
         while True:
-            mix, margin = self._widest(self._active & wanted[self._owner])
+            self._involved[part.contest[chosen]] = True
+            mix, margin = _widest(part.leads[self._active[rows] & chosen[part.way]])
             if margin <= LEAST_MARGIN:
                 return None
-            margins = demands.margins(mix)
-            lost = np.flatnonzero(wanted & (margins < margin / 2))
-            if not len(lost):
-                return mix
-            worst = self.mask(lost[np.argsort(margins[lost])[:_CONTESTS_A_ROUND]])
-            rows = np.flatnonzero(worst[self._owner])
-            rows = rows[np.lexsort((demands.leads[rows] @ mix, demands.way[rows]))]
-            closest = rows[first_of_each(demands.way[rows])]
-            if self._active[closest].all():
-                return None  # The margin was the solver's rounding.
-            self._active[closest] = True
-
-    def _widest(self, rows: Mask) -> tuple[Floats, float]:
-        """The variables are the mix, the margin, and a switch for each way that is one of many."""
-        demands, slots = self.demands, self.demands.leads.shape[1]
-        way = demands.way[rows]
-        has_choice = np.bincount(demands.contest, minlength=demands.contests) > 1
-        choosing = np.flatnonzero(has_choice & self.mask(self._owner[rows]))
-        switched = np.flatnonzero(np.isin(demands.contest, choosing))
-        # Every slot stays above zero, which beats the rivals that `Demands` leaves out.
-        leads = np.vstack([demands.leads[rows], np.eye(slots)])
-        switches = np.append(way, np.full(slots, -1))[:, np.newaxis] == switched
-        is_switch = np.append(np.zeros(slots + 1), np.ones(len(switched)))
-        sums = np.zeros((1 + len(choosing), len(is_switch)))
-        sums[0, :slots] = 1
-        sums[1:, slots + 1 :] = choosing[:, np.newaxis] == demands.contest[switched]
-        is_margin = np.eye(1, len(is_switch), slots)[0]
-        # Leads and the margin lie within ±1, so an allowance of 2 switches a row off.
-        leading = np.column_stack([leads, -np.ones(len(leads)), -2.0 * switches])
-        result = milp(
-            -is_margin,
-            constraints=[
-                LinearConstraint(leading, lb=-2.0 * switches.any(axis=1)),
-                LinearConstraint(sums, 1, 1),
-            ],
-            integrality=is_switch.astype(np.intp),
-            bounds=Bounds(-is_margin, 1),
-            options={"mip_rel_gap": 0.25},
-        )
-        found = solution(result.x, result.message)
-        return found[:slots], float(found[slots])
+            by_way = part.way_margins(mix)
+            lost = wanted & (part.best_of(by_way) < margin / 2)
+            forced = (chosen & (by_way < margin / 2)) | (lost & (self._ways == 1))[part.contest]
+            if not forced.any():
+                break
+            worst = np.flatnonzero(forced)[np.argsort(by_way[forced])[:_WAYS_A_ROUND]]
+            own = np.flatnonzero(np.isin(part.way, worst))
+            own = own[np.lexsort((part.leads[own] @ mix, part.way[own]))]
+            closest = rows[own[first_of_each(part.way[own])]]
+            if chosen[worst].all() and self._active[closest].all():
+                return None  # The margin was only the solver's rounding.
+            chosen[worst], self._active[closest] = True, True
+        if not lost.any():
+            return mix
+        # What was a dead end before is likely to be one again, which cuts the search short.
+        contest = np.flatnonzero(lost)[np.argmax((self._dead_ends - part.best_of(by_way))[lost])]
+        ways = np.flatnonzero(part.contest == contest)
+        for way in ways[np.argsort(-by_way[ways])]:
+            found = self._search(part, rows, wanted, chosen | (np.arange(len(chosen)) == way))
+            if found is not None:
+                return found
+        self._dead_ends[contest] += 1
+        return None
 
     def irreducible(self, clashing: Mask) -> Indices:
         """Thin out contests for which `mix_for` has just found nothing."""
-        left = np.flatnonzero(clashing & self.mask(self._owner[self._active]))
+        left = np.flatnonzero(clashing & self._involved)
         run = len(left)
         while run > 1:
             run, start = (run + 1) // 2, 0
@@ -133,6 +128,21 @@ class Solver:
             if better is not None:
                 lost = self._lost(better) & pool
         return lost
+
+
+def _widest(leads: Floats) -> tuple[Floats, float]:
+    """The mix whose least lead is greatest, and that lead."""
+    slots = leads.shape[1]
+    # Every slot stays above zero, which beats the rivals that `Demands` leaves out.
+    leading = np.column_stack([np.vstack([leads, np.eye(slots)]), -np.ones(len(leads) + slots)])
+    in_mix = np.append(np.ones(slots), 0.0)
+    result = milp(
+        in_mix - 1,
+        constraints=[LinearConstraint(leading, lb=0), LinearConstraint(in_mix[np.newaxis], 1, 1)],
+        bounds=Bounds(in_mix - 1, 1),
+    )
+    found = solution(result.x, result.message)
+    return found[:slots], float(found[slots])
 
 
 def _hitting_set(sets: Mask) -> Indices:

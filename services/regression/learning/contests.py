@@ -9,15 +9,18 @@ import numpy as np
 
 from services.regression.learning.weights import Weights
 from shared.engine import Catalog, Query
+from shared.engine.ordering import places, tie_break
 from shared.engine.ranking import Ranking, first_of_each, in_batches
 from shared.engine.units import NOISE, Floats, Indices, Mask
 
 NO_ANSWER = -1
+_SIEVES = 6
+_LEADERS = 48
 
 
 @dataclass(frozen=True)
 class Contests:
-    """One row a trial. A contest's rows stand together, in the order of today's ranking."""
+    """One row a trial. A contest's rows stand together, in the order the engine gives today."""
 
     merits: Floats
     """Rows × slots; see `Weights.merits`."""
@@ -50,10 +53,18 @@ class Contests:
 
     @cached_property
     def spreads(self) -> Floats:
-        """How much each slot's merit varies within a duty; 0 if it never tells two pumps apart."""
+        """How much each slot's merit varies within a duty; 0 if it never tells two pumps apart.
+
+        Among today's leaders where it can be, since a hopeless pump may lie any distance behind.
+        """
+        leading = np.arange(len(self.pump)) - self.starts[self.contest] < _LEADERS
+        spreads = self.only_rows(leading)._deviations()
+        return spreads if spreads.all() else np.where(spreads > 0, spreads, self._deviations())
+
+    def _deviations(self) -> Floats:
         means = np.add.reduceat(self.merits, self.starts) / self.lengths[:, np.newaxis]
-        spreads = np.sqrt(np.mean((self.merits - means[self.contest]) ** 2, axis=0))
-        return np.where(spreads > NOISE * (1 + np.abs(means).max(axis=0)), spreads, 0.0)
+        deviations = np.sqrt(np.mean((self.merits - means[self.contest]) ** 2, axis=0))
+        return np.where(deviations > NOISE * (1 + np.abs(means).max(axis=0)), deviations, 0.0)
 
     def winners(self, sizes: Floats) -> Indices:
         """The pump that scores highest in each contest. A tie keeps today's order."""
@@ -76,17 +87,52 @@ class Contests:
             self.entrants[left],
         )
 
-    def shortlisted(self, probes: Floats, most: int) -> Self:
-        """Keep the answer's rows, and the `most` that come nearest to winning under any probe.
+    def distinct(self) -> Self:
+        """Without the rows that equal the one above on every term, and so always lose to it.
 
-        `probes` is slots × sets of sizes.
+        Banded scores make many. The answer itself may be one, and is then left with no row.
+        """
+        differs = (np.abs(np.diff(self.merits, axis=0)) > NOISE).any(axis=1)
+        return self.only_rows(first_of_each(self.contest) | np.append(True, differs))
+
+    def undominated(self) -> Self:
+        """Without many of the rows that another row on the same side beats under any weights.
+
+        The sides are the answer's rows and the rivals'. It is a cheap sieve, not a full one.
+        """
+        left, slots = self, self.merits.shape[1]
+        scale = np.where(self.spreads > 0, self.spreads, np.inf)
+        for mix in np.random.default_rng(0).dirichlet(np.ones(slots), _SIEVES):
+            side, scores = 2 * left.contest + left.own, left.merits @ (mix / scale)
+            highest = np.full(2 * len(left), -np.inf)
+            np.maximum.at(highest, side, scores)
+            leaders = np.flatnonzero(scores == highest[side])[::-1]
+            leader = np.zeros(len(highest), np.intp)
+            leader[side[leaders]] = leaders
+            # A row that beats another comes before it today, unless a weight is zero.
+            beaten = (left.merits <= left.merits[leader[side]]).all(axis=1)
+            left = left.only_rows(~beaten | (np.arange(len(side)) <= leader[side]))
+        return left
+
+    def shortlisted(self, probes: Floats, most: int) -> Self:
+        """Keep the `most` rows that come nearest to winning under any probe.
+
+        `probes` is sets of sizes × slots. The answer also keeps its best row under each probe, but
+        no more: with all of its rows against a few of the rivals', flat weights would look best.
         """
         if self.lengths.max(initial=0) <= most:
             return self
-        scores = self.merits @ probes
-        behind = (np.maximum.reduceat(scores, self.starts)[self.contest] - scores).min(axis=1)
+        own = np.flatnonzero(self.own)
+        owner = first_of_each(self.contest[own])
+        behind, kept = np.full(len(self.pump), np.inf), np.zeros(len(self.pump), dtype=np.bool_)
+        merits = np.asfortranarray(self.merits)
+        for sizes in probes:
+            scores = merits @ sizes
+            best = np.maximum.reduceat(scores, self.starts).repeat(self.lengths)
+            np.minimum(behind, best - scores, out=behind)
+            own_best = np.maximum.reduceat(scores[own], np.flatnonzero(owner))
+            kept[own[scores[own] == own_best[owner.cumsum() - 1]]] = True
         nearest = np.lexsort((behind, self.contest))
-        kept = self.own.copy()
         kept[nearest[np.arange(len(nearest)) - self.starts[self.contest] < most]] = True
         return self.only_rows(kept)
 
@@ -108,7 +154,7 @@ def contest_batches(
         rows = _rows_in_play(ranking, len(catalog.pumps))
         duty, pump = ranking.trials.duty[rows], ranking.trials.pump[rows]
         present, lengths = np.unique(duty, return_counts=True)
-        entrants = np.bincount(duty[first_of_each(duty * len(catalog.pumps) + pump)])[present]
+        entrants = np.bincount(ranking.trials.duty[np.intersect1d(rows, ranking.order)])[present]
         position = np.array(batch, np.intp)[present]
         merits = weights.merits(ranking, rows)
         found = Contests(merits, pump, lengths, position, wanted[position], entrants)
@@ -126,15 +172,13 @@ def contests_of(
 
 
 def _rows_in_play(ranking: Ranking, pumps: int) -> Indices:
-    """Every scored trial of the pumps that stand for their product, by rank and then by score."""
+    """Every scored trial of the pumps that stand for their product, by duty and best first."""
     trials = ranking.trials
-    if not len(ranking.order):
-        return ranking.order
     entry = trials.duty * pumps + trials.pump
-    by_entry = np.argsort(entry[ranking.order])
-    listed = entry[ranking.order][by_entry]
-    at = np.minimum(np.searchsorted(listed, entry), len(listed) - 1)
     # In an Armstrong lookup, the pumps that fail a gate compete only when none passes.
-    in_play = (listed[at] == entry) & (ranking.fits == ranking.fits.any())
+    in_play = np.isin(entry, entry[ranking.order]) & (ranking.fits == ranking.fits.any())
     rows = np.flatnonzero(in_play & np.isfinite(ranking.values).all(axis=0))
-    return rows[np.lexsort((ranking.place[rows], by_entry[at[rows]]))]
+    place = ranking.place[rows]
+    for name in trials.profile.tie_breaks:
+        place = places(place, -tie_break(trials, name)[rows])
+    return rows[np.argsort(place * pumps - trials.pump[rows], kind="stable")]

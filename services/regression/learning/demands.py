@@ -8,10 +8,9 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
-from scipy import sparse
-from scipy.optimize import Bounds, LinearConstraint, milp
 
 from services.regression.learning.contests import Contests
+from shared.engine.ranking import first_of_each
 from shared.engine.units import NOISE, Floats, Indices, Mask
 
 LEAST_MARGIN = 1e-6
@@ -39,6 +38,7 @@ class Demands:
     @classmethod
     def of(cls, contests: Contests, spreads: Floats) -> Self:
         free = np.flatnonzero(spreads)
+        contests = contests.undominated() if len(contests) else contests
         merits = contests.merits[:, free] / spreads[free]
         own = np.flatnonzero(contests.own)
         owner = contests.contest[own]
@@ -62,10 +62,10 @@ class Demands:
 
     @cached_property
     def _first_rows(self) -> tuple[Indices, Indices]:
-        ways, rows = np.unique(self.way, return_index=True)
-        return ways, rows
+        rows = np.flatnonzero(first_of_each(self.way))
+        return self.way[rows], rows
 
-    def only_rows(self, rows: Mask) -> Self:
+    def only_rows(self, rows: Mask | Indices) -> Self:
         return type(self)(self.leads[rows], self.way[rows], self.contest, self.contests)
 
     def way_margins(self, mix: Floats) -> Floats:
@@ -76,32 +76,54 @@ class Demands:
 
     def margins(self, mix: Floats) -> Floats:
         """Each contest's lead by its best way; −1 if it has none."""
+        return self.best_of(self.way_margins(mix))
+
+    def best_of(self, way_margins: Floats) -> Floats:
         margins = np.full(self.contests, -1.0)
-        np.maximum.at(margins, self.contest, self.way_margins(mix))
+        np.maximum.at(margins, self.contest, way_margins)
         return margins
 
     def winnable(self) -> Mask:
         """For each contest by itself, whether some weights give its answer the highest score."""
-        slots = self.leads.shape[1]
-        won = np.zeros(self.contests, dtype=np.bool_)
-        won[np.delete(self.contest, self._first_rows[0])] = True
-        # Most contests are settled by trying a few mixes; the solver gets the rest.
-        for mix in np.random.default_rng(0).dirichlet(np.full(slots or 1, 0.4), _PROBES):
-            unsettled = self.only_rows(~won[self.contest[self.way]])
-            ways = unsettled._first_rows[0]
-            if not len(ways):
-                return won
-            won[self.contest[ways[unsettled.way_margins(mix)[ways] > LEAST_MARGIN]]] = True
-        rows = np.flatnonzero(~won[self.contest[self.way]])
-        cuts = np.unique(np.searchsorted(self.way[rows], self.way[rows[::_ROWS_AT_ONCE]]))
-        for chunk in np.split(rows, cuts)[1:]:
-            ways, way = np.unique(self.way[chunk], return_inverse=True)
-            won[self.contest[ways[_widest_margins(self.leads[chunk], way) > LEAST_MARGIN]]] = True
-        return won
+        return np.isin(np.arange(self.contests), self.contest[self._open_ways(self.contest)])
+
+    def without_hopeless_ways(self) -> Self:
+        open_ways = self._open_ways(np.arange(len(self.contest)))
+        rows, number = open_ways[self.way], np.cumsum(open_ways) - 1
+        return type(self)(
+            self.leads[rows], number[self.way[rows]], self.contest[open_ways], self.contests
+        )
+
+    def _open_ways(self, group: Indices) -> Mask:
+        """Ways that some weights make the winner; of each group, at least one if there is one."""
+        is_open = np.ones(len(self.contest), dtype=np.bool_)
+        is_open[self._first_rows[0]] = False
+
+        def unsettled(demands: Self) -> Self:
+            return demands.only_rows(~np.isin(group, group[is_open])[demands.way])
+
+        # Most are settled by trying a few mixes; the solver gets the rest.
+        left = unsettled(self)
+        for mix in np.random.default_rng(0).dirichlet([0.4] * (self.leads.shape[1] or 1), _PROBES):
+            if not len(left.way):
+                return is_open
+            ways = left._first_rows[0]
+            if len(won := ways[left.way_margins(mix)[ways] > LEAST_MARGIN]):
+                is_open[won] = True
+                left = unsettled(left)
+        cuts = np.unique(np.searchsorted(left.way, left.way[::_ROWS_AT_ONCE]))
+        for rows in np.split(np.arange(len(left.way)), cuts)[1:]:
+            ways, way = np.unique(left.way[rows], return_inverse=True)
+            is_open[ways] = _widest_mixes(left.leads[rows], way)[:, -1] > LEAST_MARGIN
+        return is_open
 
 
-def _widest_margins(leads: Floats, way: Indices) -> Floats:
-    """Each way gets a mix and a margin of its own, so that one programme solves them all."""
+def _widest_mixes(leads: Floats, way: Indices) -> Floats:
+    """For each way, the mix whose least lead is greatest, and then that lead; in one programme."""
+    # Imported here, so that a web server does not load SciPy to start.
+    from scipy import sparse
+    from scipy.optimize import Bounds, LinearConstraint, milp
+
     (rows, slots), ways = leads.shape, int(way[-1]) + 1
     width = slots + 1
     columns = way[:, np.newaxis] * width + np.arange(width)
@@ -114,7 +136,7 @@ def _widest_margins(leads: Floats, way: Indices) -> Floats:
         constraints=[LinearConstraint(leading, lb=0), LinearConstraint(whole, 1, 1)],
         bounds=Bounds(np.tile(in_mix - 1, ways), 1),
     )
-    return solution(result.x, result.message)[slots::width]
+    return solution(result.x, result.message).reshape(ways, width)
 
 
 def solution(values: Floats | None, message: str) -> Floats:

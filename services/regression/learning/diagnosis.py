@@ -19,6 +19,7 @@ from shared.store.cases import CaseState
 Cause = Literal[
     "not_in_catalog",
     "other_line",
+    "other_type",
     "not_equivalent",
     "gate",
     "same_product",
@@ -30,6 +31,7 @@ Cause = Literal[
 TITLES: dict[Cause, str] = {
     "not_in_catalog": "The part is not in the catalogue",
     "other_line": "The part is on another product line",
+    "other_type": "The part is another type of pump",
     "not_equivalent": "The part is not a listed Armstrong equivalent",
     "gate": "A gate removed the part",
     "same_product": "Another part number stands for the same product",
@@ -41,6 +43,7 @@ TITLES: dict[Cause, str] = {
 _CAUSE_OF_CODE: dict[str, Cause] = {
     "not_in_catalog": "not_in_catalog",
     "product_line": "other_line",
+    "pump_type": "other_type",
     "armstrong": "not_equivalent",
     "same_product": "same_product",
 }

@@ -1,24 +1,33 @@
 """The verdicts that tuning learns from: one for each duty, as contests."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
 from services.regression.accuracy import by_duty, in_conflict
 from services.regression.learning.contests import Contests, contest_batches
-from services.regression.learning.likelihood import Prior
+from services.regression.learning.prior import Prior
+from services.regression.learning.sampling import realistic_duties
 from services.regression.learning.weights import Weights
-from shared.engine import Catalog, InputError
+from shared.engine import Catalog, Profile
+from shared.engine.ranking import rank
 from shared.store.cases import CaseState
 
 SHORTLIST = 48
 _PROBES = 24
+_PILOT = 20
 
 
 def cases_under(profile_name: str, states: Sequence[CaseState]) -> list[CaseState]:
     return [s for s in states if s.case.query.profile == profile_name and s.review != "withdrawn"]
+
+
+def trials_a_duty(catalog: Catalog, profile: Profile) -> float:
+    """What a duty costs: some methods score a few dozen trials for it, and some thousands."""
+    pilot = realistic_duties(catalog, _PILOT, profile=profile.name)
+    return 1 + len(rank(catalog, profile, pilot).trials) / _PILOT
 
 
 def shortlisted(batch: Contests, weights: Weights) -> Contests:
@@ -27,30 +36,26 @@ def shortlisted(batch: Contests, weights: Weights) -> Contests:
     probes = prior.draws(_PROBES, np.random.default_rng(0))
     # Scaled alike, or the probe with the smallest weights would find every pump close.
     probes /= np.maximum(batch.spreads @ probes, 1e-300)
-    return batch.shortlisted(probes, SHORTLIST)
+    return batch.distinct().shortlisted(probes.T, SHORTLIST)
 
 
 def answered(
     catalog: Catalog, weights: Weights, states: Sequence[CaseState], shorten: bool
 ) -> Contests:
-    """The contests of the cases whose outcome depends on weights. `position` is into `states`."""
+    """The contests of the cases whose outcome depends on weights. `position` is into `states`.
+
+    Raises `InputError` if a case cannot be replayed.
+    """
     answers = [catalog.find(state.correct_part or "") for state in states]
-    usable = [n for n, state in enumerate(states) if answers[n] is not None and _runs(state)]
+    usable = [n for n, answer in enumerate(answers) if answer is not None]
     queries = [states[n].case.query for n in usable]
     batches = contest_batches(catalog, weights, queries, [answers[n] or 0 for n in usable])
     found = Contests.joined(
-        [shortlisted(batch, weights) if shorten else batch for batch in batches], len(weights.terms)
+        [shortlisted(batch, weights) if shorten else batch.undominated() for batch in batches],
+        len(weights.terms),
     )
     found.position[:] = np.array(usable, np.intp)[found.position]
     return found
-
-
-def _runs(state: CaseState) -> bool:
-    try:
-        state.case.query.fluid()
-    except InputError:
-        return False
-    return True
 
 
 @dataclass(frozen=True)
@@ -72,6 +77,10 @@ class Verdicts:
         # Sorted, so that the order in which cases arrived changes nothing.
         counted.sort(key=lambda group: repr(group[0].duty))
         return cls(counted, len(groups) - len(counted))
+
+    def sample(self, most: int) -> Self:
+        chosen = np.sort(np.random.default_rng(0).permutation(len(self.duties))[:most])
+        return replace(self, duties=[self.duties[n] for n in chosen])
 
     @property
     def speakers(self) -> list[CaseState]:

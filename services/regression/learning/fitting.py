@@ -7,8 +7,9 @@ import numpy as np
 
 from services.regression.learning.confirmed import Constraints
 from services.regression.learning.contests import Contests
-from services.regression.learning.evidence import Verdicts, answered
-from services.regression.learning.likelihood import Posterior, Prior
+from services.regression.learning.evidence import Verdicts, answered, trials_a_duty
+from services.regression.learning.likelihood import Posterior
+from services.regression.learning.prior import Prior
 from services.regression.learning.progress import Progress
 from services.regression.learning.validation import CrossValidation, Folds, chance_by_guessing
 from services.regression.learning.weights import Weights
@@ -17,8 +18,9 @@ from shared.engine import Catalog, Profile, Release
 from shared.engine.units import Floats, Mask, tidy
 from shared.store.cases import CaseState
 
-MOST_DUTIES = 20_000
-"""More than this adds time and no accuracy; the rest are still replayed."""
+# More duties than this add time and no accuracy. Every case is still replayed under the proposal.
+_FEWEST_DUTIES, _MOST_DUTIES = 1500, 20_000
+_MOST_TRIALS = 1_500_000
 
 
 class Fitting:
@@ -33,17 +35,16 @@ class Fitting:
         passing: set[str],
     ) -> None:
         self.weights = Weights(profile)
-        self._catalog, self._speakers = catalog, verdicts.speakers
+        self._catalog = catalog
+        affordable = _MOST_TRIALS / trials_a_duty(catalog, profile)
+        self.verdicts = verdicts.sample(int(np.clip(affordable, _FEWEST_DUTIES, _MOST_DUTIES)))
+        self._speakers = self.verdicts.speakers
         self._passes = np.array([s.case.id in passing for s in self._speakers], dtype=np.bool_)
-        every = np.arange(len(self._speakers))
-        sample = np.sort(np.random.default_rng(0).permutation(every)[:MOST_DUTIES])
-        sampled = [self._speakers[n] for n in sample]
-        self.contests = answered(catalog, self.weights, sampled, shorten=True)
-        self.contests.position[:] = sample[self.contests.position]
+        self.contests = answered(catalog, self.weights, self._speakers, shorten=True)
         self._hard = answered(catalog, self.weights, confirmed, shorten=False)
         self.confirmed = [confirmed[n] for n in self._hard.position]
         self._confirmed_pass = [state.case.id in passing for state in self.confirmed]
-        self._fold_peaks: dict[int, Floats] = {}
+        self._unconstrained: dict[int, Floats] = {}
 
     @property
     def has_evidence(self) -> bool:
@@ -68,7 +69,8 @@ class Fitting:
         return self.posterior.peak()
 
     def profile_holding(self, held: Mask) -> Profile:
-        return self._written(self.constraints.best_point(self.posterior, self.peak, held), held)
+        free = self.posterior.middle(self.peak)
+        return self._written(self.constraints.best_point(self.posterior, free, held), held)
 
     def cross_validate(self, held: Mask, progress: Progress) -> CrossValidation | None:
         """A held-out duty is kept from the constraints as well as from the likelihood."""
@@ -84,12 +86,12 @@ class Fitting:
             held_out = folds.of_duty[contests.position] == fold
             training, test = contests.only(~held_out), contests.only(held_out)
             posterior, kept = Posterior(self.prior, training), held & (confirmed_fold != fold)
-            if fold not in self._fold_peaks:
-                self._fold_peaks[fold] = posterior.peak()
+            if fold not in self._unconstrained:
+                self._unconstrained[fold] = posterior.middle(posterior.peak())
             # Whether verdicts follow the terms at all is a question for the unconstrained fit.
-            unbound = self.prior.sizes_at(self._fold_peaks[fold])
+            unbound = self.prior.sizes_at(self._unconstrained[fold])
             predicted += int((test.winners(unbound) == test.answer).sum())
-            point = self.constraints.best_point(posterior, self._fold_peaks[fold], kept)
+            point = self.constraints.best_point(posterior, self._unconstrained[fold], kept)
             release = Release(self._catalog, [self._written(point, kept)])
             unseen = np.flatnonzero(folds.of_duty == fold)
             after[unseen] = [o.passes for o in replay(release, [self._speakers[n] for n in unseen])]

@@ -7,96 +7,19 @@ that no sensible weights explain falls to the ε term and stops pulling, which a
 lets it do.
 """
 
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Self
-
 import numpy as np
 from scipy.optimize import minimize
-from scipy.special import expit, logit
+from scipy.sparse import csr_array
+from scipy.special import expit
 
 from services.regression.learning.contests import Contests
-from shared.engine.units import Floats, Indices
+from services.regression.learning.prior import SMALL, Prior
+from shared.engine.units import Floats
 
-# A term's influence is its weight times its spread, as a share of all terms together. The prior
-# is normal in log(1 + influence / _SMALL): it scales a large weight, and can lift one from zero.
-_SMALL = 0.03
-_PULL_WIDTH = 1.3
-_USUAL_LOG_SHARPNESS, _SHARPNESS_WIDTH = 4.0, 1.5
-_MISTAKES_ASSUMED, _RIGHT_ASSUMED = 1.0, 9.0
 _STARTING_LOG_SHARPNESS = (1.0, 3.0)
-
-
-@dataclass(frozen=True)
-class Prior:
-    """Maps a point of the search to sizes. A point is each free slot's level, log β, logit ε."""
-
-    sizes: Floats
-    free: Indices
-    """The slots that tell some two pumps apart. The rest keep their size."""
-    spreads: Floats
-    """Of the free slots."""
-
-    @classmethod
-    def around(cls, sizes: Floats, spreads: Floats) -> Self:
-        free = np.flatnonzero(spreads)
-        return cls(sizes, free, spreads[free])
-
-    @cached_property
-    def unit(self) -> Floats:
-        """The size at which each free slot has an influence of 1."""
-        return (float(self.sizes[self.free] @ self.spreads) or 1.0) / self.spreads
-
-    @cached_property
-    def centre(self) -> Floats:
-        return self.point_of(self.sizes, np.array([_USUAL_LOG_SHARPNESS, logit(0.1)]))
-
-    @cached_property
-    def widths(self) -> Floats:
-        """Of the levels and log β."""
-        return np.append(np.full(len(self.free), _PULL_WIDTH), _SHARPNESS_WIDTH)
-
-    @property
-    def bounds(self) -> list[tuple[float, float]]:
-        return [(0.0, 12.0)] * len(self.free) + [(-3.0, 10.0), (-9.0, 6.0)]
-
-    def point_of(self, sizes: Floats, tester: Floats) -> Floats:
-        return np.append(np.log1p(sizes[self.free] / self.unit / _SMALL), tester)
-
-    def influences(self, point: Floats) -> Floats:
-        return _SMALL * np.expm1(point[:-2])
-
-    def mix(self, point: Floats) -> Floats:
-        """The influences, as shares that add up to 1."""
-        influences = self.influences(point) + 1e-300
-        return influences / float(influences.sum())
-
-    def remixed(self, point: Floats, mix: Floats) -> Floats:
-        """The point with the same total influence, shared out differently."""
-        total = float(self.influences(point).sum()) or 1.0
-        return np.append(np.log1p(np.maximum(mix, 0) * total / _SMALL), point[-2:])
-
-    def sizes_at(self, point: Floats) -> Floats:
-        sizes = self.sizes.copy()
-        sizes[self.free] = self.influences(point) * self.unit
-        return sizes
-
-    def cost(self, point: Floats) -> tuple[float, Floats]:
-        """Minus the log density, and its gradient."""
-        offset = (point - self.centre)[:-1] / self.widths
-        rate = expit(point[-1])
-        of_rate = -_MISTAKES_ASSUMED * np.log(rate) - _RIGHT_ASSUMED * np.log1p(-rate)
-        slope = _RIGHT_ASSUMED * rate - _MISTAKES_ASSUMED * (1 - rate)
-        return float(offset @ offset / 2 + of_rate), np.append(offset / self.widths, slope)
-
-    def draws(self, count: int, chance: np.random.Generator) -> Floats:
-        """Slots × `count` sets of sizes, before any verdict is seen."""
-        steps = chance.normal(0, _PULL_WIDTH, (count, len(self.centre)))
-        return self.sets_at(self.centre + steps)
-
-    def sets_at(self, points: Floats) -> Floats:
-        """Slots × sets. A level below zero is reflected, so that no sign changes."""
-        return np.array([self.sizes_at(np.abs(point)) for point in points]).T
+_SCOUTING_CONTESTS = 400
+_AVERAGED_UP_TO = 200
+_WALKERS, _STEPS, _STRIDE = 12, 120, 0.45
 
 
 class Posterior:
@@ -105,19 +28,26 @@ class Posterior:
     def __init__(self, prior: Prior, contests: Contests) -> None:
         self.prior = prior
         self._contests = contests
-        self._merits = np.asfortranarray(contests.merits[:, prior.free] / prior.spreads)
+        self._merits = np.ascontiguousarray((contests.merits[:, prior.free] / prior.spreads).T)
         self._own = np.flatnonzero(contests.own)
         self._owner = contests.contest[self._own]
+        own = np.arange(len(self._own))
+        self._answers = csr_array(
+            (np.ones(len(own)), (self._owner, own)), (len(contests), len(own))
+        )
 
-    def _chances(self, point: Floats) -> tuple[Floats, Floats, Floats]:
-        """The softmax by row; by contest, the chance of its answer on purpose and by mistake."""
-        contests, rate = self._contests, expit(point[-1])
-        scores = self._merits @ (np.exp(point[-2]) * self.prior.influences(point))
-        scores -= np.repeat(np.maximum.reduceat(scores, contests.starts), contests.lengths)
+    def _chances(self, points: Floats) -> tuple[Floats, Floats, Floats]:
+        """The softmax by row; by contest, the chance of its answer on purpose and by mistake.
+
+        For several points, each result has a row a point.
+        """
+        contests, rate = self._contests, expit(points[..., -1:])
+        scores = (np.exp(points[..., -2:-1]) * self.prior.influences(points)) @ self._merits
+        scores -= np.maximum.reduceat(scores, contests.starts, -1).repeat(contests.lengths, -1)
         # The floor keeps clear of denormal numbers, which are slow.
-        shares = np.exp(np.maximum(scores, -60.0))
-        shares /= np.repeat(np.add.reduceat(shares, contests.starts), contests.lengths)
-        meant = (1 - rate) * np.bincount(self._owner, shares[self._own], len(contests))
+        shares = np.exp(np.maximum(scores, -60.0, out=scores), out=scores)
+        shares /= np.add.reduceat(shares, contests.starts, -1).repeat(contests.lengths, -1)
+        meant = (1 - rate) * (self._answers @ shares[..., self._own].T).T
         return shares, meant, rate / contests.entrants
 
     def mistake_chances(self, point: Floats) -> Floats:
@@ -131,43 +61,75 @@ class Posterior:
         trust = meant / chance
         by_row = shares * np.repeat(trust, self._contests.lengths)
         by_row[self._own] -= (1 - rate) * shares[self._own] / chance[self._owner]
-        by_influence = np.exp(point[-2]) * (by_row @ self._merits)
+        by_influence = np.exp(point[-2]) * (self._merits @ by_row)
         influences = self.prior.influences(point)
         gradient = np.append(
-            by_influence * (influences + _SMALL),
+            by_influence * (influences + SMALL),
             [by_influence @ influences, np.sum(rate - (1 - trust))],
         )
-        cost, slope = self.prior.cost(point)
-        return cost - float(np.log(chance).sum()), gradient + slope
+        cost = self.prior.cost(point) - np.log(chance).sum()
+        return float(cost), gradient + self.prior.slope(point)
 
     def peak(self) -> Floats:
-        """The likeliest point. The cost is not convex, so the search starts from two places."""
-        if not len(self._contests):
-            return self.prior.centre
-        found = []
-        for sharpness in _STARTING_LOG_SHARPNESS:
-            start = self.prior.centre.copy()
-            start[-2] = sharpness
-            found.append(
-                minimize(
-                    self.cost,
-                    start,
-                    jac=True,
-                    method="L-BFGS-B",
-                    bounds=self.prior.bounds,
-                    options={"maxiter": 200, "ftol": 1e-7, "maxcor": 20},
-                )
-            )
-        return np.asarray(min(found, key=lambda result: result.fun).x)
+        """The likeliest point.
 
-    def draws(self, count: int, chance: np.random.Generator) -> Floats:
-        """Slots × `count` plausible sets of sizes, from a normal curve fitted at the peak."""
-        if not len(self._contests):
-            return self.prior.draws(count, chance)
-        peak, step = self.peak(), 1e-4
-        slope = self.cost(peak)[1]
+        The cost is not convex, so the search starts from several places, on a part of the contests.
+        """
+        prior, count = self.prior, len(self._contests)
+        if not count:
+            return prior.centre
+        part = self._contests.only(np.arange(count) % (1 + count // _SCOUTING_CONTESTS) == 0)
+        scout = Posterior(prior, part)
+        even = prior.remixed(prior.centre, np.full(len(prior.free), 1 / len(prior.free)))
+        found = [
+            scout._climb(np.append(start[:-2], [sharpness, start[-1]]))
+            for start in (prior.centre, even)
+            for sharpness in _STARTING_LOG_SHARPNESS
+        ]
+        return self._climb(min(found, key=lambda point: self.cost(point)[0]))
+
+    def _climb(self, start: Floats) -> Floats:
+        result = minimize(
+            self.cost,
+            start,
+            jac=True,
+            method="L-BFGS-B",
+            bounds=self.prior.bounds,
+            options={"maxiter": 200, "ftol": 1e-7, "maxcor": 20},
+        )
+        return np.asarray(result.x)
+
+    def _axes(self, peak: Floats) -> Floats:
+        """Rows that turn unit normal steps into those of a normal curve fitted at the peak."""
+        slope, step = self.cost(peak)[1], 1e-4
         bend = np.array([self.cost(peak + step * e)[1] - slope for e in np.eye(len(peak))]) / step
         curvatures, axes = np.linalg.eigh((bend + bend.T) / 2)
         # At a bound the cost may curve the wrong way; nothing is less certain than the prior.
-        widths = 1 / np.sqrt(np.maximum(curvatures, self.prior.widths.max() ** -2))
-        return self.prior.sets_at(peak + chance.normal(size=(count, len(peak))) * widths @ axes.T)
+        return np.asarray(axes / np.sqrt(np.maximum(curvatures, self.prior.widths.max() ** -2))).T
+
+    def draws(self, count: int, chance: np.random.Generator) -> Floats:
+        """Slots × `count` plausible sets of sizes."""
+        if not len(self._contests):
+            return self.prior.draws(count, chance)
+        peak = self.peak()
+        return self.prior.sets_at(peak + chance.normal(size=(count, len(peak))) @ self._axes(peak))
+
+    def middle(self, peak: Floats) -> Floats:
+        """The mean of the plausible mixes, found by a Metropolis walk from the peak.
+
+        Few verdicts leave a wide region that fits them all, and its middle errs less than its peak.
+        """
+        if not 0 < len(self._contests) <= _AVERAGED_UP_TO:
+            return peak
+        chance, axes = np.random.default_rng(0), _STRIDE * self._axes(peak)
+        points = np.tile(peak, (_WALKERS, 1))
+        costs, mixes = np.full(_WALKERS, self.cost(peak)[0]), []
+        for _ in range(_STEPS):
+            tried = points + chance.normal(size=points.shape) @ axes
+            tried[:, :-2] = np.abs(tried[:, :-2])
+            _, meant, slipped = self._chances(tried)
+            new_costs = self.prior.cost(tried) - np.log(meant + slipped).sum(axis=1)
+            moves = new_costs - costs < chance.exponential(size=_WALKERS)
+            points[moves], costs[moves] = tried[moves], new_costs[moves]
+            mixes.append(self.prior.mix(points))
+        return self.prior.remixed(peak, np.mean(mixes[_STEPS // 5 :], axis=(0, 1)))

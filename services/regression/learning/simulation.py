@@ -7,14 +7,18 @@ from typing import Self
 
 import numpy as np
 
+from services.regression.learning.contests import Contests, contests_of
 from services.regression.learning.sampling import realistic_duties
+from services.regression.learning.weights import Weights
 from shared.engine import Catalog, Profile, Query, Release
 from shared.engine.query import DEFAULT_PROFILE
 from shared.engine.ranking import ranked_pumps
+from shared.engine.units import Floats
 from shared.store.records import Case
 
 _LARGEST_FACTOR = 10.0
 _MOST_AGREEMENT = 0.7
+_INFLUENCE_IF_OFF = 0.05
 _DRAWS = 40
 _TRIAL_DUTIES = 200
 
@@ -29,6 +33,15 @@ def agreement(catalog: Catalog, one: Profile, other: Profile, queries: Sequence[
     pairs = zip(*(first_choices(catalog, p, queries) for p in (one, other)), strict=True)
     same = [mine == theirs for mine, theirs in pairs if theirs is not None]
     return sum(same) / len(same) if same else 1.0
+
+
+def _all_switched_on(weights: Weights, contests: Contests) -> Floats:
+    """The sizes, with each zero raised until its term moves scores a little."""
+    if not len(contests):
+        return weights.sizes
+    spreads = contests.spreads
+    small = _INFLUENCE_IF_OFF * (weights.sizes @ spreads) / np.where(spreads > 0, spreads, np.inf)
+    return np.where(weights.sizes > 0, weights.sizes, small)
 
 
 @dataclass(frozen=True)
@@ -47,22 +60,19 @@ class SimulatedTester:
         seed: int = 0,
         mistake_rate: float = 0.1,
     ) -> Self:
-        """Each weight is the profile's times a factor from 1/10 to 10.
+        """Each weight is the profile's times a factor from 1/10 to 10. A zero is made small first.
 
         They are drawn again until the profile's first choice is the tester's on at most 70% of
         duties, so that there is something to learn. Failing that, the most different draw is kept.
         """
         chance, profile = np.random.default_rng(seed), release.profile(profile_name)
         duties = realistic_duties(release.catalog, _TRIAL_DUTIES, seed, profile_name)
+        weights = Weights(profile)
+        sizes = _all_switched_on(weights, contests_of(release.catalog, weights, duties, None))
         draws: list[tuple[float, Profile]] = []
         while len(draws) < _DRAWS and not (draws and draws[-1][0] <= _MOST_AGREEMENT):
-            factors = {name: _LARGEST_FACTOR ** chance.uniform(-1, 1) for name in profile.weights}
-            hidden = profile.model_copy(
-                update={
-                    section: {name: w * factors[name] for name, w in vars(profile)[section].items()}
-                    for section in ("weights", "glycol_weights")
-                }
-            )
+            factors = _LARGEST_FACTOR ** chance.uniform(-1, 1, len(sizes))
+            hidden = weights.profile_with(sizes * factors)
             draws.append((agreement(release.catalog, profile, hidden, duties), hidden))
         return cls(min(draws, key=lambda draw: draw[0])[1], mistake_rate)
 

@@ -7,17 +7,27 @@ import numpy as np
 from pydantic import BaseModel, Field
 
 from services.regression.learning.contests import Contests, contest_batches
-from services.regression.learning.evidence import Verdicts, answered, cases_under, shortlisted
-from services.regression.learning.likelihood import Posterior, Prior
+from services.regression.learning.evidence import (
+    Verdicts,
+    answered,
+    cases_under,
+    shortlisted,
+    trials_a_duty,
+)
+from services.regression.learning.likelihood import Posterior
+from services.regression.learning.prior import Prior
 from services.regression.learning.sampling import realistic_duties
 from services.regression.learning.threads import single_threaded
 from services.regression.learning.weights import Weights
-from shared.engine import Catalog, Query, Release
+from services.regression.replay import replay
+from shared.engine import Catalog, InputError, Query, Release
 from shared.engine.units import Indices
 from shared.store.cases import CaseState
 
-_CASES_HEEDED = 1000
-_DUTIES_TRIED = 500
+# The fewest and the most; between them, as many as keep the answer to about a second.
+_CASES_HEEDED = (150, 1000)
+_DUTIES_TRIED = (80, 500)
+_TRIALS_FOR_EACH = 100_000
 _WEIGHT_SETS = 64
 _CONTENDERS_NAMED = 3
 
@@ -45,14 +55,14 @@ def suggest_duties(
     """
     catalog, weights = release.catalog, Weights(release.profile(profile_name))
     cases = cases_under(profile_name, states)
-    recent = cases[-_CASES_HEEDED:]
+    affordable = _TRIALS_FOR_EACH / trials_a_duty(catalog, weights.profile)
+    heeded, tried = (int(np.clip(affordable, *span)) for span in (_CASES_HEEDED, _DUTIES_TRIED))
+    recent = cases[-heeded:]
     [(units, _)] = Counter(s.case.query.units for s in recent).most_common(1) or [("us", 0)]
     by_line = sum(s.case.query.product_line is not None for s in recent) / max(len(recent), 1)
     # Offset, so that these are never the duties of a simulation with a small seed.
     seed = 2**32 + len(cases)
-    drawn = realistic_duties(
-        catalog, max(_DUTIES_TRIED, 4 * count), seed, profile_name, units, by_line
-    )
+    drawn = realistic_duties(catalog, max(tried, 4 * count), seed, profile_name, units, by_line)
     tested = {state.duty for state in cases}
     queries = list({key: q for q in drawn if (key := q.duty_key()) not in tested}.values())
     batches = contest_batches(catalog, weights, queries, None)
@@ -60,7 +70,7 @@ def suggest_duties(
     if not len(untested) or not untested.spreads.any():
         return []
 
-    known = answered(catalog, weights, Verdicts.of(recent).speakers, shorten=True)
+    known = _known(release, weights, Verdicts.of(recent).speakers)
     posterior = Posterior(Prior.around(weights.sizes, untested.spreads), known)
     plausible = posterior.draws(_WEIGHT_SETS, np.random.default_rng(seed))
     winners = np.column_stack([untested.winners(sizes) for sizes in plausible.T])
@@ -68,6 +78,15 @@ def suggest_duties(
         _suggestion(catalog, queries[untested.position[n]], winners[n])
         for n in _most_telling(winners, count)
     ]
+
+
+def _known(release: Release, weights: Weights, states: Sequence[CaseState]) -> Contests:
+    try:
+        return answered(release.catalog, weights, states, shorten=True)
+    except InputError:
+        # Rare, and finding out which cases are broken takes as long again.
+        sound = [s for s, o in zip(states, replay(release, states), strict=True) if not o.error]
+        return answered(release.catalog, weights, sound, shorten=True)
 
 
 def _most_telling(winners: Indices, count: int) -> list[int]:

@@ -1,6 +1,7 @@
 """Propose better weights for a profile, or say why the cases do not support any."""
 
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 
@@ -52,17 +53,23 @@ def tune(
         simulated_cases=sum(state.case.simulated for state in cases),
         duties=len(verdicts.duties),
         disputed_duties=verdicts.disputed,
+        sampled_duties=len(fitting.verdicts.duties),
         informative_duties=len(fitting.contests),
     )
     reachable = set(passing)
     if fitting.has_evidence:
         progress(0.2, "Fitting the weights")
-        _add_suspects(report, release.catalog, fitting, verdicts)
+        _add_suspects(report, release.catalog, fitting)
         progress(0.3, "Checking the confirmed cases against each other")
-        reachable.update(_ids(fitting.confirmed, np.flatnonzero(fitting.constraints.winnable)))
+        winnable = compress(fitting.confirmed, fitting.constraints.winnable)
+        reachable.update(state.case.id for state in winnable)
         if clash := fitting.constraints.clash(fitting.peak):
-            clashing = _ids(fitting.confirmed, clash.contests)
-            report.confirmed.conflict = Conflict(case_ids=clashing, smallest=clash.smallest)
+            clashing = sorted(
+                (fitting.confirmed[n] for n in clash.contests), key=lambda s: s.number
+            )
+            report.confirmed.conflict = Conflict(
+                case_ids=[s.case.id for s in clashing], smallest=clash.smallest
+            )
         _propose(report, release.catalog, fitting, cases, before, between(progress, 0.35, 1.0))
     if cases and len(passing) == len(cases):
         report.finding, report.reason = "nothing_to_fix", "Every case already passes."
@@ -71,10 +78,6 @@ def tune(
     report.confirmed.out_of_reach = CaseList.of([id for id in ids if id not in reachable])
     progress(1.0, "Done")
     return report
-
-
-def _ids(states: Sequence[CaseState], positions: np.ndarray) -> list[str]:
-    return [states[n].case.id for n in positions]
 
 
 def _why_no_evidence(cases: int, failing: int, profile_name: str) -> str:
@@ -86,9 +89,7 @@ def _why_no_evidence(cases: int, failing: int, profile_name: str) -> str:
     )
 
 
-def _add_suspects(
-    report: TuningReport, catalog: Catalog, fitting: Fitting, verdicts: Verdicts
-) -> None:
+def _add_suspects(report: TuningReport, catalog: Catalog, fitting: Fitting) -> None:
     contests, peak = fitting.contests, fitting.peak
     if not len(contests):
         return
@@ -96,7 +97,9 @@ def _add_suspects(
     winners = contests.winners(fitting.prior.sizes_at(peak))
     doubted = np.flatnonzero((chances >= _SUSPECT_FROM) & (winners != contests.answer))
     doubted = doubted[np.argsort(-chances[doubted], kind="stable")]
-    suspects = [(n, state) for n in doubted for state in verdicts.duties[contests.position[n]]]
+    suspects = [
+        (n, state) for n in doubted for state in fitting.verdicts.duties[contests.position[n]]
+    ]
     report.mistake_rate = round(float(chances.mean()), 4)
     report.suspect_count = len(suspects)
     report.suspects = [

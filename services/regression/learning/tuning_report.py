@@ -58,7 +58,8 @@ class TuningReport(Effect):
     simulated_cases: int
     duties: int = Field(description="Repeats count once, and duties in dispute not at all")
     disputed_duties: int
-    informative_duties: int = Field(0, description="Where the correct part fits and has a rival")
+    sampled_duties: int = Field(0, description="Fitted and cross-validated: all, unless very many")
+    informative_duties: int = Field(0, description="Of those, where the part fits and has a rival")
     weights: list[WeightChange] = []
     cross_validation: CrossValidation | None = None
     mistake_rate: float | None = Field(None, description="As fitted, from 0 to 1")

@@ -5,7 +5,6 @@ from typing import Self
 
 import numpy as np
 from pydantic import BaseModel, Field
-from scipy.special import bdtrc, betaincinv
 
 from shared.engine.units import Indices, Mask
 
@@ -23,6 +22,9 @@ class Share(BaseModel):
 
     @classmethod
     def of(cls, hits: int, count: int) -> Self:
+        # Imported here, so that a web server does not load SciPy to show a report.
+        from scipy.special import betaincinv
+
         low = betaincinv(hits, count - hits + 1, 0.025) if hits else 0.0
         high = betaincinv(hits + 1, count - hits, 0.975) if hits < count else 1.0
         return cls(value=hits / count, low=float(low), high=float(high))
@@ -64,6 +66,8 @@ class CrossValidation(BaseModel):
 
 def at_least(hits: int, tries: int, chance: float) -> float:
     """The binomial tail; with a chance of ½ it is the one-sided sign test."""
+    from scipy.special import bdtrc
+
     return float(bdtrc(hits - 1, tries, chance)) if hits else 1.0
 
 

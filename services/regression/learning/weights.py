@@ -7,10 +7,8 @@ import numpy as np
 
 from shared.engine import Profile
 from shared.engine.ranking import Ranking
+from shared.engine.terms import TERMS
 from shared.engine.units import Floats, Indices
-from shared.profiles import builtin_profiles
-
-_PENALTIES_OFF_BY_DEFAULT = {"under_duty"}
 
 
 @dataclass(frozen=True)
@@ -34,8 +32,8 @@ class Weights:
 
     @cached_property
     def signs(self) -> Floats:
-        """0 for a weight of zero whose term has no known direction; it stays at zero."""
-        usual = [_usual_sign(term, self.profile) for term in self.terms]
+        """A weight of zero takes its term's physical sign; with none, it stays at zero."""
+        usual = [TERMS[term].sign for term in self.terms]
         return np.where(self.signed == 0, usual, np.sign(self.signed))
 
     def merits(self, ranking: Ranking, rows: Indices) -> Floats:
@@ -57,10 +55,3 @@ class Weights:
                 "glycol_weights": dict(zip(self.terms[on_water:], signed[on_water:], strict=True)),
             }
         )
-
-
-def _usual_sign(term: str, profile: Profile) -> float:
-    for source in (profile, *builtin_profiles()):
-        if weight := source.weights.get(term):
-            return float(np.sign(weight))
-    return -1.0 if term in _PENALTIES_OFF_BY_DEFAULT else 0.0

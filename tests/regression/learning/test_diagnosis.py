@@ -5,6 +5,8 @@ from services.regression.learning.causes import diagnose_all
 from services.regression.learning.diagnosis import diagnose
 from services.regression.learning.simulation import SimulatedTester
 from services.regression.learning.widening import MOST_IDS
+from shared.profiles import builtin_profiles
+from tests.support.pumps import release_of, through
 from tests.support.verdicts import flat, scored_on, states_of, verdict
 
 # With a window 0.155 wide, 1550 × head_match is 1550 less 100 for each foot over the 100 ft duty.
@@ -31,6 +33,7 @@ CAUSES = [
     (None, None, {"head": 900}),
     ("not_in_catalog", "99", {}),
     ("other_line", "8", {"product_line": "NBS"}),
+    ("other_type", "1", {"pump_type": "inline"}),
     ("not_equivalent", "2", {"armstrong_part": "A1"}),
     ("gate", "5", {}),
     ("same_product", "6", {}),
@@ -116,7 +119,15 @@ def test_a_report_counts_every_failure_and_lists_only_the_first(release):
     assert shares[-1] == 1
 
 
-def test_what_some_weights_chose_is_never_called_unwinnable(demo):
-    tester = SimulatedTester.with_hidden_weights(demo, seed=3, mistake_rate=0)
-    report = diagnose_all(demo, states_of(tester.cases(demo, 300)))
+@pytest.mark.parametrize("name", [profile.name for profile in builtin_profiles()])
+def test_what_some_weights_chose_is_never_called_unwinnable(demo, name):
+    tester = SimulatedTester.with_hidden_weights(demo, name, seed=2, mistake_rate=0)
+    report = diagnose_all(demo, states_of(tester.cases(demo, 150, profile_name=name)))
     assert [group.cause for group in report.groups] == ["outscored"]
+
+
+def test_a_tie_that_only_the_tie_break_decides_is_not_won_by_any_weights():
+    # Both are in the top band of every term, and the lower head takes less power.
+    release = release_of(through("1", 101, 86), through("2", 103, 86))
+    found = diagnose(release, verdict("2", profile="best-fit"))
+    assert (found.cause, found.beaten_by, found.points_behind) == ("unwinnable", "1", 0)

@@ -8,7 +8,7 @@ from services.regression.learning.sampling import realistic_duties
 from services.regression.learning.simulation import SimulatedTester, agreement, first_choices
 from services.regression.learning.suggestions import suggest_duties
 from shared.engine import select
-from tests.support.verdicts import flat, scored_on, states_of
+from tests.support.verdicts import flat, scored_on, states_of, verdict
 
 HEAD_MATCH = "head-match"
 
@@ -43,6 +43,10 @@ def test_suggestions_follow_the_testers_units_and_skip_tested_duties(demo):
     second = suggest_duties(demo, HEAD_MATCH, states_of(tester.judge(demo, first)), 125)
     assert second
     assert not {s.query.duty_key() for s in second} & {query.duty_key() for query in first}
+
+
+def test_a_case_that_cannot_be_replayed_does_not_stop_suggestions(demo):
+    assert len(suggest_duties(demo, HEAD_MATCH, [verdict("DEMO-10001", temperature=900)], 3)) == 3
 
 
 def test_nothing_is_suggested_where_weights_cannot_matter():

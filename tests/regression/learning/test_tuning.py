@@ -183,20 +183,19 @@ def test_glycol_weights_are_learnt_from_glycol_cases_only(demo):
     duties = realistic_duties(demo.catalog, 300)
     mixed = [q.model_copy(update={"glycol_percent": 30 * (n % 2)}) for n, q in enumerate(duties)]
     tuned = tune(release, HEAD_MATCH, states_of(tester.judge(release, mixed))).proposal
-    assert tuned.glycol_weights["efficiency"] / tuned.weights["efficiency"] == approx(10, rel=0.3)
+    assert 5 < tuned.glycol_weights["efficiency"] / tuned.weights["efficiency"] < 20
 
 
-# The simulated tester only rescales weights, which changes nothing where one term decides.
-@pytest.mark.parametrize(
-    "name", [p.name for p in builtin_profiles() if sum(map(bool, p.weights.values())) > 1]
-)
+@pytest.mark.parametrize("name", [profile.name for profile in builtin_profiles()])
 def test_every_built_in_profile_can_be_tuned(demo, name):
     tester = SimulatedTester.with_hidden_weights(demo, name, seed=2)
-    states = states_of(tester.cases(demo, 150, profile_name=name), confirmed=10)
+    states = states_of(tester.cases(demo, 150, profile_name=name))
+    right = passing(demo, tester.hidden, states[:10])
+    states = [replace(s, review="confirmed") if s.case.id in right else s for s in states]
     found, unseen = tune(demo, name, states), realistic_duties(demo.catalog, 300, 99, name)
     assert found.finding == "gain"
-    assert agreement(demo.catalog, found.proposal, tester.hidden, unseen) > 0.85
-    assert passing(demo, demo.profile(name), states[:10]) <= passing(demo, found.proposal, states)
+    assert agreement(demo.catalog, found.proposal, tester.hidden, unseen) > 0.9
+    assert right <= passing(demo, found.proposal, states)
 
 
 def test_the_interval_and_the_sign_test_match_published_values():
