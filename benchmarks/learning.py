@@ -23,7 +23,7 @@ from shared.catalog import demo_catalog, load_catalog
 from shared.engine import Release
 from shared.engine.query import DEFAULT_PROFILE
 from shared.profiles import builtin_profiles
-from shared.store.cases import CaseState, duty_key
+from shared.store.cases import CaseState
 from shared.store.records import Case
 
 CURVE = (0, 30, 100, 300, 1000)
@@ -50,7 +50,7 @@ class Study:
         proposal = tune(self.release, self.profile, states).proposal
         seen = {state.duty for state in states}
         duties = realistic_duties(catalog, self.unseen, 999, self.profile)
-        unseen = [query for query in duties if duty_key(query) not in seen]
+        unseen = [query for query in duties if query.duty_key() not in seen]
         tuned = proposal or self.release.profile(self.profile)
         return agreement(catalog, tuned, tester.hidden, unseen)
 
