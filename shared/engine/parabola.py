@@ -39,7 +39,8 @@ class Parabolas:
 
     def through(self, curve: Indices, flow: Floats, head: Floats) -> tuple[Floats, Floats]:
         """The size s, and d ln H / d ln s there. Beyond its points a curve is taken as level."""
-        lean = self._lean(curve, flow, head)
+        # A lookup with no duty has NaN here, and its size stays NaN.
+        lean = np.fmax(self._lean(curve, flow, head), 0.0)
         point = self._points.at(curve, lean)[0].astype(np.intp)
         on_curve = lean >= self._first_lean[curve]
         square = np.where(on_curve, self._intercept[point], self._head[point])
