@@ -1,5 +1,6 @@
 """A pump as users see it: in their units, with efficiency in percent and unknown as null."""
 
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
@@ -13,7 +14,9 @@ from shared.engine.units import HORSEPOWER, KILOWATT, PERCENT, RPM, Units, repor
 MODELLED = "These curves are modelled, not a manufacturer's. Do not order a pump from them."
 
 
-class Point(Part):
+# Not a model, which would take five times the memory for each point of every curve kept below.
+@dataclass(slots=True)
+class Point:
     """One point of a curve. Power is at the shaft."""
 
     flow: float | None
@@ -66,7 +69,6 @@ class SelectedPump(CurveData, PumpFacts):
     """A part with the one curve that was chosen."""
 
 
-_POINT_FIELDS = tuple(Point.model_fields)
 _POINT_COLUMNS = [*list(Column)[: Column.NPSHR], Column.POWER, Column.NPSHR, Column.RPM]
 
 
@@ -90,7 +92,7 @@ def _curve_fields(curve: Curve, units: Units) -> dict[str, Any]:
         "q_max": reported(q_max, units.flow),
         "motor_hp": reported(curve.motor_power, HORSEPOWER),
         "motor_kw": reported(curve.motor_power, KILOWATT),
-        "points": [dict(zip(_POINT_FIELDS, row, strict=True)) for row in points],
+        "points": [Point(*row) for row in points],
     }
 
 
@@ -116,4 +118,4 @@ def uncached_pump(pump: Pump, curve: Curve, units: Units) -> SelectedPump:
     return SelectedPump.model_validate(_pump_fields(pump, units) | _curve_fields(curve, units))
 
 
-selected_pump = lru_cache(maxsize=4096)(uncached_pump)
+selected_pump = lru_cache(maxsize=10_000)(uncached_pump)
