@@ -8,8 +8,9 @@ which the tester finds a pump. Where tuning proposes nothing, the profile counts
 import argparse
 import os
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from statistics import mean
 
@@ -38,9 +39,10 @@ class Study:
     seeds: int
     unseen: int
 
-    def testers(self) -> Iterator[tuple[int, SimulatedTester]]:
-        for seed in range(self.seeds):
-            yield seed, SimulatedTester.with_hidden_weights(self.release, self.profile, seed)
+    @cached_property
+    def testers(self) -> list[tuple[int, SimulatedTester]]:
+        make = SimulatedTester.with_hidden_weights
+        return [(seed, make(self.release, self.profile, seed)) for seed in range(self.seeds)]
 
     def verdicts(self, tester: SimulatedTester, count: int, seed: int) -> list[Case]:
         return tester.cases(self.release, count, 1000 + seed, self.profile)
@@ -65,7 +67,7 @@ def _spread(shares: Sequence[float]) -> str:
 
 def learning_curve(study: Study) -> None:
     print(f"Learning curve, a tenth of verdicts random; mean (range) of {study.seeds} testers")
-    testers = [(tester, study.verdicts(tester, max(CURVE), n)) for n, tester in study.testers()]
+    testers = [(tester, study.verdicts(tester, max(CURVE), n)) for n, tester in study.testers]
     for count in CURVE:
         shares = [study.accuracy(tester, cases[:count]) for tester, cases in testers]
         print(f"  {count:5} cases  {_spread(shares)}", flush=True)
@@ -75,7 +77,7 @@ def suggested_against_random(study: Study) -> None:
     print(f"Suggested duties, {ROUND} at a time, against random ones")
     suggested: list[tuple[SimulatedTester, list[Case]]] = []
     at_random: list[tuple[SimulatedTester, list[Case]]] = []
-    for seed, tester in study.testers():
+    for seed, tester in study.testers:
         cases: list[Case] = []
         for turn in range(max(SUGGESTED) // ROUND):
             next_up = suggest_duties(study.release, study.profile, _states(cases), ROUND)
@@ -126,7 +128,7 @@ def _seconds(work: Callable[[], object]) -> float:
 
 
 def speed(study: Study, count: int) -> None:
-    release, name, (_, tester) = study.release, study.profile, next(study.testers())
+    release, name, (_, tester) = study.release, study.profile, study.testers[0]
     states = _states(study.verdicts(tester, count, 0))
     blind = _states(study.verdicts(replace(tester, mistake_rate=1.0), count, 0))
     findings = []
@@ -158,8 +160,10 @@ def main() -> None:
     parser.add_argument("--profile", default=DEFAULT_PROFILE, help="the built-in one to tune")
     parser.add_argument("--only", nargs="+", choices=[*PARTS, "speed"], default=[*PARTS, "speed"])
     parser.add_argument("--cases", type=int, help="how many to time; 10,000 by default")
+    parser.add_argument("--testers", type=int, help="how many to simulate; 10 by default")
     arguments = parser.parse_args()
     seeds, unseen, timed = (2, 500, 1000) if arguments.quick else (10, 2000, 10_000)
+    seeds = arguments.testers or seeds
 
     catalogs = {"the demo catalogue": demo_catalog()}
     if folder := os.environ.get("PUMPLOOP_REFERENCE_DATA"):

@@ -112,7 +112,10 @@ def import_command(
     new = Counter(record.kind for record in store_new(backend.store, records).values())
     if new:
         backend.queue.wake()
+    cases_added, reviews, acceptances = (
+        f"{new[kind]:,} {kind}{'s' * (new[kind] != 1)}" for kind in ("case", "review", "acceptance")
+    )
     show(
-        f"Added {new['case']:,} cases, {new['review']:,} reviews and {new['acceptance']:,} "
-        f"acceptances. {len(cases.states) - new['case']:,} cases were already stored."
+        f"Added {cases_added}, {reviews} and {acceptances}. "
+        f"Cases already stored: {len(cases.states) - new['case']:,}."
     )

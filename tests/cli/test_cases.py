@@ -50,7 +50,7 @@ def test_an_export_round_trips_everything_and_a_second_import_adds_nothing(
     run, history, exported, tmp_path
 ):
     first = run("cases", "import", exported, "--data-dir", "copy")
-    assert "Added 5 cases, 3 reviews and 1 acceptances" in first.out
+    assert "Added 5 cases, 3 reviews and 1 acceptance." in first.out
     for folder in ("copy", history):
         assert (
             "Added 0 cases, 0 reviews and 0"
@@ -100,7 +100,7 @@ def test_importing_an_edited_file_adds_only_its_new_rows(run, write, backend, tm
     backend.cases.add([Review(case_id=confirmed, action="withdraw", by="qa")])
     header, *rows = PLAIN.splitlines()
     edited = write("edited.csv", "\n".join([header, "500,50,201,", *reversed(rows)]))
-    assert "Added 1 cases, 0 reviews" in run("cases", "import", edited, *into).out
+    assert "Added 1 case, 0 reviews" in run("cases", "import", edited, *into).out
     assert backend.cases.get(confirmed).review == "withdrawn"
 
 

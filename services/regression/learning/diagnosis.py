@@ -1,5 +1,6 @@
 """Why a case fails: exactly one cause, with its figures."""
 
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
@@ -77,7 +78,11 @@ def cause_of(standing: Standing) -> Cause:
 def winnable(contests: Contests) -> Mask:
     if not len(contests):
         return np.zeros(0, dtype=np.bool_)
-    return Demands.of(contests, contests.spreads).winnable()
+    # Each is scaled by itself, so that a borderline case has one cause in any company.
+    merits, starts = contests.merits, contests.starts
+    ranges = np.maximum.reduceat(merits, starts) - np.minimum.reduceat(merits, starts)
+    scaled = merits / np.where(ranges > 100 * NOISE, ranges, np.inf)[contests.contest]
+    return Demands.of(replace(contests, merits=scaled), np.ones(merits.shape[1])).winnable()
 
 
 def diagnose(release: Release, state: CaseState) -> Diagnosis:
