@@ -2,10 +2,13 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: up test lint lock
+.PHONY: up demo test lint bench lock
 
 up: $(VENV)/requirements.installed
 	@$(BIN)/pumploop up $(ARGS)
+
+demo: $(VENV)/requirements.installed
+	@$(BIN)/pumploop demo $(ARGS)
 
 test: $(VENV)/requirements-dev.installed
 	$(BIN)/pytest $(ARGS)
@@ -15,6 +18,10 @@ lint: $(VENV)/requirements-dev.installed
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+BENCHMARKS ?= ranking replaying serving
+bench: $(VENV)/requirements-dev.installed
+	@for name in $(BENCHMARKS); do $(BIN)/python -m benchmarks.$$name $(ARGS) || exit; done
 
 # Needs uv. Unlike uv.lock, these files name no download host.
 COMPILE := uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate

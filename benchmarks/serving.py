@@ -139,7 +139,7 @@ def main() -> None:
         answers = [ours.http.post("/api/v1/selections", json=query).content for query in sample]
         (folder / "answer.json").write_bytes(sorted(answers, key=len)[len(answers) // 2])
         bare = Stack(
-            folder / "answer.json", command=[sys.executable, "-m", "benchmarks.ready_made"]
+            folder / "answer.json", program=[sys.executable, "-m", "benchmarks.ready_made"]
         )
         running.callback(bare.stop)
         selections(ours, bare, release, rounds)

@@ -58,10 +58,10 @@ def is_alive(process):
 class Stack:
     """A serving `pumploop` command, with an HTTP client for it."""
 
-    def __init__(self, *arguments, port=0, command=COMMAND, **options):
+    def __init__(self, *arguments, port=0, program=COMMAND, **options):
         self._errors = tempfile.TemporaryFile("a+")  # noqa: SIM115
         self.process = subprocess.Popen(
-            [*command, *map(str, arguments), "--port", str(port)],
+            [*program, *map(str, arguments), "--port", str(port)],
             stdout=subprocess.PIPE,
             stderr=self._errors,
             text=True,
