@@ -14,7 +14,7 @@ from services.cli.releases import publish
 from services.cli.sources import load_and_report, open_backend, working_release
 from shared.catalog import LoadedCatalog, catalog_file, compare_catalogs, load_catalog
 from shared.catalog.comparison import CatalogComparison
-from shared.engine import InputError, Release
+from shared.engine import Release
 from shared.profiles import builtin_profiles
 from shared.tables import ReadOptions
 from shared.tables.writing import KINDS
@@ -124,12 +124,8 @@ def export_command(
     data_dir: options.DataDir = None,
 ) -> None:
     """Write a catalogue in pumploop's own columns. It reads back as the same catalogue."""
-    kind = out.suffix.lower()[1:]
-    if kind not in KINDS:
-        raise InputError("should end in .csv, .xlsx or .json", field="--out")
+    kind = options.output_kind(out, KINDS, catalogs or ())
     if data_dir and not catalogs:
         open_backend(data_dir, existing=True)
-    if out.exists() and any(file.exists() and out.samefile(file) for file in catalogs or ()):
-        raise InputError("is a file being read; choose another name", field="--out")
     catalog = working_release(catalogs, data_dir, None, reading)[0].catalog
     write_file(out, catalog_file(catalog, kind, units or "us"))

@@ -2,7 +2,8 @@
 
 import functools
 import inspect
-from collections.abc import Callable
+import os
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -91,6 +92,17 @@ def reads_files(command: Callable[..., None]) -> Callable[..., None]:
     vars(with_flags)["__signature__"] = inspect.Signature(parameters)
     with_flags.__annotations__ = {p.name: p.annotation for p in parameters}
     return with_flags
+
+
+def output_kind(out: Path, kinds: Sequence[str], inputs: Iterable[Path]) -> str:
+    """The format that `--out` asks for. It is checked before any work, and spares the inputs."""
+    kind = out.suffix.lower()[1:]
+    if kind not in kinds:
+        endings = f".{', .'.join(kinds[:-1])} or .{kinds[-1]}"
+        raise InputError(f"should end in {endings}", field="--out")
+    if os.path.realpath(out) in map(os.path.realpath, inputs):
+        raise InputError("is one of the files being read; choose another name", field="--out")
+    return kind
 
 
 def given(**flags: Any) -> dict[str, Any]:

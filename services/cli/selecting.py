@@ -13,6 +13,7 @@ from services.cli.output import say, show, write_file
 from services.cli.sources import working_release
 from shared.engine import InputError, Query
 from shared.tables import ReadOptions
+from shared.tables.writing import KINDS
 
 app = Typer()
 
@@ -47,8 +48,7 @@ def schedule_command(
     from shared.catalog.duty_files import SCHEDULE, read_duties
 
     Query.parse(given(flow=1, head=1, limit=limit))
-    if out and out.suffix.lower() not in (".csv", ".xlsx", ".json", ".pdf"):
-        raise InputError("should end in .csv, .xlsx, .json or .pdf", field="--out")
+    kind = options.output_kind(out, (*KINDS, "pdf"), [file, *(catalogs or ())]) if out else ""
     release, profile = working_release(catalogs, data_dir, profile, reading)
     duties = read_duties(file, SCHEDULE, given(units=units, profile=profile, limit=limit), reading)
     progress = track(
@@ -58,13 +58,13 @@ def schedule_command(
 
     for message in [*duties.notes, *(f"row {row.row}: {row.error}" for row in rows if row.error)]:
         say(f"{file.name}: {message}")
-    if out and out.suffix.lower() == ".pdf":
+    if out and kind == "pdf":
         check_page_count(len(rows))
         batches = [*sheet_batches(release, rows)]
         drawing = track(batches, "Drawing", console=Console(stderr=True), disable=len(batches) < 2)
         write_file(out, join_pdfs([draw_pdf(sheets) for sheets in drawing]))
     elif out:
-        write_file(out, schedule_file(rows, out.suffix.lower()[1:]))
+        write_file(out, schedule_file(rows, kind))
     if as_json:
         print(json.dumps(schedule_json(rows), indent=2))
     elif not out:

@@ -8,7 +8,7 @@ from typing import Any
 from shared.catalog.duty_files import DutyRow
 from shared.engine import Answer, InputError, Release, select
 from shared.engine.answer import Result
-from shared.engine.units import SYSTEMS, Units, UnitSystem, tidy
+from shared.engine.units import HORSEPOWER, SYSTEMS, Units, UnitSystem, figure, reported
 from shared.tables.writing import Value, table_file
 
 
@@ -43,41 +43,88 @@ def schedule_file(rows: Sequence[ScheduleRow], kind: str) -> bytes:
     if kind == "json":
         return json.dumps(schedule_json(rows), indent=2).encode()
     system: UnitSystem = next((row.answer.units for row in rows if row.answer), "us")
-    flow, head, power = ("gpm", "ft", "hp") if system == "us" else ("m3h", "m", "kw")
-    headers = [
-        *("tag", f"flow_{flow}", f"head_{head}", "rank", "part_number", "product_name", "curve"),
-        *(f"pump_head_{head}", "efficiency_pct", f"power_{power}", f"npshr_{head}", "rpm", "score"),
-        *("fluid", "profile", "release", "warnings", "error"),
-    ]
-    lines = [line for row in rows for line in _lines(row, SYSTEMS[system], len(headers))]
-    return table_file(kind, "Selections", headers, lines)
+    columns = _columns(system)
+    lines = (
+        [line.get(name) for name in columns]
+        for row in rows
+        for line in _lines(row, SYSTEMS[system])
+    )
+    headers = [header for header, _ in columns.values()]
+    formats = {header: form for header, form in columns.values() if form}
+    return table_file(kind, "Selections", headers, lines, formats)
 
 
-def _lines(row: ScheduleRow, units: Units, width: int) -> Iterator[list[Value]]:
+def _columns(system: UnitSystem) -> dict[str, tuple[str, str]]:
+    """For each key of a line, its header and its number format."""
+    flow, head, size, power = (
+        ("gpm", "ft", "in", "hp") if system == "us" else ("m3h", "m", "mm", "kw")
+    )
+    tenths, hundredths = "[<10]0.00;#,##0.0", "[<1]0.000;#,##0.00"
+    columns = (
+        *(("tag", "", ""), ("flow", flow, tenths), ("head", head, tenths), ("rank", "", "")),
+        *(("part_number", "", ""), ("product_name", "", ""), ("error", "", ""), ("curve", "", "")),
+        *(("impeller", size, "0.00" if system == "us" else "0.0"), ("rpm", "", "0")),
+        *(("motor", power, ""), ("duty_pumps", "", ""), ("standby_pumps", "", "")),
+        *(("pump_flow", flow, tenths), ("pump_head", head, tenths), ("efficiency", "pct", "0.0")),
+        *(("power", power, hundredths), ("npshr", head, "0.0")),
+        *(("yearly_energy", "kwh", "#,##0"), ("yearly_cost", "", "#,##0"), ("score", "", "0.0")),
+        *((name, "", "") for name in ("fluid", "profile", "release", "row", "warnings")),
+    )
+    return {name: (f"{name}_{unit}" if unit else name, form) for name, unit, form in columns}
+
+
+def _lines(row: ScheduleRow, units: Units) -> Iterator[dict[str, Value]]:
+    line: dict[str, Value] = {"tag": row.tag, "row": row.row, "error": row.error}
     answer = row.answer
     if answer is None:
-        yield [row.tag, *[None] * (width - 2), f"row {row.row}: {row.error}"]
+        yield line
         return
     query = answer.query
-    duty = [
-        query.flow and tidy(units.flow.from_si(query.system.flow.to_si(query.flow))),
-        query.head and tidy(units.head.from_si(query.system.head.to_si(query.head))),
-    ]
-    fluid = f"{answer.fluid.name} at {units.temperature.show(query.fluid().temperature)}"
-    results: Sequence[Result | None] = answer.results or [None]
-    for result in results:
-        own = result.warnings if result else [f"{answer.message}."]
-        warnings = " ".join(dict.fromkeys([*own, *answer.warnings]))
-        figures = _result_cells(result, query.system, units) if result else [None] * 10
-        yield [row.tag, *duty, *figures, fluid, answer.profile, answer.release, warnings, None]
+    line |= {
+        "flow": reported(query.si("flow"), units.flow),
+        "head": reported(query.si("head"), units.head),
+        "duty_pumps": query.duty_pumps,
+        "standby_pumps": query.standby_pumps,
+        "fluid": f"{answer.fluid.name} at {units.temperature.show(query.fluid().temperature)}",
+        "profile": answer.profile,
+        "release": answer.release,
+    }
+    for result in answer.results:
+        warnings = " ".join(dict.fromkeys([*result.warnings, *answer.warnings]))
+        yield line | _result_cells(result, query.system, units) | {"warnings": warnings}
+    if not answer.results:
+        closest = [f"Closest: {miss.part_number}. {miss.reason}" for miss in answer.near_misses[:1]]
+        yield line | {"warnings": " ".join([f"{answer.message}.", *closest, *answer.warnings])}
 
 
-def _result_cells(result: Result, answered_in: Units, units: Units) -> list[Value]:
-    figures: list[float | None] = [None] * 5
+def _result_cells(result: Result, answered_in: Units, units: Units) -> dict[str, Value]:
+    def converted(value: float | None, quantity: str) -> float | None:
+        return value and value * getattr(answered_in, quantity).size / getattr(units, quantity).size
+
+    in_hp = units.power is HORSEPOWER
+    figures = {"score": result.score, "rpm": result.pump.rpm}
+    figures["impeller"] = converted(result.pump.impeller, "diameter")
     if point := result.operating_point:
-        scale = answered_in.head.size / units.head.size
-        power = point.power_hp if units.power.symbol == "hp" else point.power_kw
-        head, npshr = (value and value * scale for value in (point.head, point.npshr))
-        figures = [head, point.efficiency, power, npshr, point.rpm]
-    rounded = [value and float(f"{value:.5g}") for value in (*figures, result.score)]
-    return [result.rank, result.part_number, result.product_name, result.pump.label, *rounded]
+        figures |= {
+            "rpm": point.rpm or result.pump.rpm,
+            "pump_flow": converted(point.flow, "flow"),
+            "pump_head": converted(point.head, "head"),
+            "efficiency": point.efficiency,
+            "power": point.power_hp if in_hp else point.power_kw,
+            "npshr": converted(point.npshr, "head"),
+        }
+    if motor := result.motor:
+        figures["motor"] = motor.size_hp if in_hp else motor.size_kw
+    if yearly := result.energy and result.energy.yearly:
+        figures |= {"yearly_energy": yearly.kwh, "yearly_cost": yearly.cost}
+    cells: dict[str, Value] = {
+        name: value and float(figure(value, 5)) for name, value in figures.items()
+    }
+    return cells | {
+        "rank": result.rank,
+        "part_number": result.part_number,
+        "product_name": result.product_name,
+        "curve": result.pump.label,
+        # The mean diameter of a tapered cut is not something to order.
+        "impeller": result.pump.impeller_label or cells["impeller"],
+    }

@@ -20,7 +20,8 @@ def armstrong_list(cell: Cell) -> tuple[str, ...]:
     (('4030 3x2-10', '4280-1'), ())
     """
     if isinstance(cell, float) or re.fullmatch(r"[\d.,]+E\+\d+|\d{1,3}(,\d{3})+|\d+,00?", cell):
-        return (cells.part_number(cell),)
+        # One number, which a spreadsheet gave a comma.
+        return (cells.part_number(cell).replace(",", ""),)
     numbers = (number for number in re.split(r"[;,|\r\n]", cell) if not cells.is_blank(number))
     return tuple(filter(None, map(cells.part_number, numbers)))
 

@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from shared.catalog.layout import PART_NAMES
-from shared.catalog.query_columns import QUANTITIES, QUERY_COLUMNS, query_values
+from shared.catalog.query_columns import QUERY_COLUMNS, query_values
 from shared.engine.errors import InputError
 from shared.engine.fluid import water
-from shared.engine.query import Query
+from shared.engine.query import QUANTITIES, Query
 from shared.engine.units import SYSTEMS, Unit, UnitSystem, tidy
 from shared.tables import cells, limits
 from shared.tables.headers import PRESSURES, Field, Layout, system_of
@@ -27,6 +27,7 @@ def _layout(kind: str, labels: tuple[Field, ...], required: tuple[str, ...] = ()
         kind,
         (*labels, *QUERY_COLUMNS),
         required=("flow", "head", *required),
+        unused=("npshr", "npshrft", "npshrm"),
         instead_of_numbers="armstrong_part",
         most_rows=limits.MOST_DUTIES,
     )

@@ -1,12 +1,13 @@
 """A column for each field of a query, so that a new field needs no work here."""
 
-import json
 import math
 from collections.abc import Mapping
 from typing import Any
 
 from shared.catalog.layout import ARMSTRONG_NAMES, FLOW, HEAD, PRODUCT_LINE
-from shared.engine.query import Query
+from shared.engine import units as u
+from shared.engine.errors import InputError
+from shared.engine.query import QUANTITIES, Query
 from shared.engine.units import Unit
 from shared.tables import cells
 from shared.tables.grid import Cell
@@ -16,7 +17,7 @@ from shared.tables.headers import (
     HEAD_UNITS,
     PERCENT_UNITS,
     POWER_UNITS,
-    SPEED_UNITS,
+    PRESSURES,
     TEMPERATURE_UNITS,
     WEIGHT_UNITS,
     Field,
@@ -24,8 +25,7 @@ from shared.tables.headers import (
 )
 from shared.tables.table import Table
 
-QUANTITIES = {"flow": "flow", "head": "head", "temperature": "temperature"}
-
+_PRESSURE_UNITS = {"psi": u.PSI, "kpa": u.KILOPASCAL, "bar": Unit("bar", 1e5)}
 _UNITS_OF: dict[str, Mapping[str, Unit]] = {
     "flow": FLOW_UNITS,
     "head": HEAD_UNITS,
@@ -33,11 +33,24 @@ _UNITS_OF: dict[str, Mapping[str, Unit]] = {
     "temperature": TEMPERATURE_UNITS,
     "power": POWER_UNITS,
     "weight": WEIGHT_UNITS,
+    "pressure": _PRESSURE_UNITS,
+}
+_OWN_UNITS: dict[str, Mapping[str, Unit]] = {
+    # Gauge and absolute pressures differ by an atmosphere, so each field takes only its own.
+    "tank_pressure": _PRESSURE_UNITS | {f"{key}g": unit for key, unit in _PRESSURE_UNITS.items()},
+    "vapour_pressure": _PRESSURE_UNITS | {f"{key}a": unit for key, unit in _PRESSURE_UNITS.items()},
+    "elevation": {key: unit for key, unit in HEAD_UNITS.items() if unit not in PRESSURES},
+    "viscosity_cst": {"cst": u.CENTISTOKES, "mm2s": u.CENTISTOKES},
 }
 _ALIASES = {
-    "limit": "results numberofresults",
+    "limit": "numberofresults",
     "temperature": "temp fluidtemperature fluidtemp",
     "armstrong_part": ARMSTRONG_NAMES,
+    "specific_gravity": "sg spgr",
+    "viscosity_cst": "viscosity kinematicviscosity",
+    "vapour_pressure": "vaporpressure",
+    "npsha": "npshavailable",
+    "elevation": "altitude",
 }
 _SCHEMAS: dict[str, list[dict[str, Any]]] = {
     name: schema.get("anyOf", [schema])
@@ -46,17 +59,17 @@ _SCHEMAS: dict[str, list[dict[str, Any]]] = {
 
 
 def _types(name: str) -> set[str]:
-    return {choice.get("type", "object") for choice in _SCHEMAS[name]} - {"null"}
+    return {choice["type"] for choice in _SCHEMAS[name]} - {"null"}
 
 
 def _field(name: str) -> Field:
-    aliases = _ALIASES.get(name, "")
-    if name in QUANTITIES:
-        return Field(name, aliases, _UNITS_OF[QUANTITIES[name]])
-    if name.endswith("_percent"):
-        return Field(name, f"{compact(name.removesuffix('_percent'))} {aliases}", PERCENT_UNITS)
-    if name.endswith("rpm"):
-        return Field(name, aliases, SPEED_UNITS)
+    """The label that the field has in a form is a header too."""
+    title = Query.model_fields[name].title or ""
+    aliases = f"{compact(title.removesuffix('%'))} {_ALIASES.get(name, '')}"
+    if name in _OWN_UNITS or name in QUANTITIES:
+        return Field(name, aliases, _OWN_UNITS.get(name) or _UNITS_OF[QUANTITIES[name]])
+    if name.endswith("_percent") or title.endswith("%"):
+        return Field(name, aliases, PERCENT_UNITS)
     return Field(name, aliases, plain_number=_types(name) <= {"number", "integer"})
 
 
@@ -66,6 +79,14 @@ QUERY_COLUMNS = tuple(_SHARED.get(name) or _field(name) for name in Query.model_
 
 def query_values(table: Table, name: str) -> list[Any]:
     """The column as the query takes it, but still in its own unit. A blank is None."""
+    heading = table.heading(name)
+    if name == "viscosity_cst" and not (
+        heading.unit or heading.told or "cst" in compact(heading.text)
+    ):
+        raise InputError(
+            f"column '{heading.text}' names no unit, and a viscosity may be in cP or SSU. "
+            f"If it is in cSt, add --column '{heading.text}={name}'"
+        )
     if table.layout[name].is_numeric:
         return [None if math.isnan(value) else value for value in table.numbers(name).tolist()]
     if _types(name) == {"boolean"}:
@@ -77,15 +98,6 @@ def query_values(table: Table, name: str) -> list[Any]:
             return None
         if name.endswith("_part"):
             return cells.part_number(cell)
-        if _types(name) & {"array", "object"} and cells.text(cell).startswith(("[", "{")):
-            return _structure(cells.text(cell))
         return choices.get(compact(cells.text(cell)), cells.text(cell))
 
     return table.read(name, parse, None)
-
-
-def _structure(text: str) -> Any:
-    try:
-        return json.loads(text)
-    except (ValueError, RecursionError):
-        raise ValueError(f"'{text[:40]}' is not valid JSON") from None

@@ -26,7 +26,7 @@ def _pressure(symbol: str, pascals: float) -> Unit:
     return Unit(symbol, pascals / (water().density * u.STANDARD_GRAVITY))
 
 
-PSI = _pressure("psi", u.POUND.size * u.STANDARD_GRAVITY / u.INCH.size**2)
+PSI = _pressure("psi", u.PSI.size)
 KILOPASCAL = _pressure("kPa", 1e3)
 BAR = _pressure("bar", 1e5)
 PRESSURES = (PSI, KILOPASCAL, BAR)
@@ -93,7 +93,7 @@ class Field:
 
     def column_name(self, unit: Unit | None) -> str:
         """Our own header for this field in that unit."""
-        if unit is None or unit is u.RPM or self.name.endswith("percent"):
+        if unit is None or unit is u.RPM or self.name.endswith(("_percent", "_cst")):
             return self.name
         return f"{self.name}_{next(key for key, known in self.units.items() if known is unit)}"
 

@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
@@ -18,7 +19,9 @@ KINDS = ("csv", "xlsx", "json")
 
 _MOST_SHEET_ROWS = 1_048_576
 _ROWS_MEASURED = 200
-_WIDEST = 60
+_WIDEST = 80
+_PAGE_WIDTH = 220
+_LINE_POINTS = 15
 _NOT_FOR_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 
 
@@ -114,7 +117,12 @@ def _workbook(title: str, headers: Sequence[str], rows: Rows, formats: Mapping[s
 
     sheet.append([cell_of(at, header, "header") for at, header in enumerate(headers)])
     every_row = chain(opening, remaining)
-    for row in islice(every_row, _MOST_SHEET_ROWS - 1):
+    for number, row in enumerate(islice(every_row, _MOST_SHEET_ROWS - 1), start=2):
+        if wraps:
+            # Not every program fits a row to its wrapped text on opening.
+            sheet.row_dimensions[number].height = min(
+                _LINE_POINTS * max(map(_lines, row, widths)), 400
+            )
         sheet.append([cell_of(at, value) for at, value in enumerate(row)])
     content = io.BytesIO()
     workbook.save(content)
@@ -128,19 +136,25 @@ def _for_xml(text: str) -> str:
     return escaped.encode(errors="replace").decode()
 
 
+def _lines(value: Value, width: int) -> int:
+    return math.ceil(len(value) / (width - 4)) if value and isinstance(value, str) else 1
+
+
 def _width(header: str, column: Sequence[Value]) -> int:
     lengths = (len(value if isinstance(value, str) else f"{value:.8g}") for value in column)
-    return min(max(len(header), *lengths, 0) + 4, _WIDEST)
+    return min(max(len(header), *lengths, 1) + 4, _WIDEST)
 
 
 def _lay_out(sheet: Any, widths: Mapping[str, int]) -> None:
-    """The header and the first column stay in view, and a printout is one page wide."""
+    """The header and the first column stay in view, on the screen and on each printed page."""
     from openpyxl.worksheet.properties import PageSetupProperties
 
     for letter, width in widths.items():
         sheet.column_dimensions[letter].width = width
     sheet.freeze_panes = "B2"
-    sheet.print_title_rows = "1:1"
+    sheet.print_title_rows, sheet.print_title_cols = "1:1", "A:A"
     sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
     sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
+    sheet.page_setup.fitToWidth = math.ceil(sum(widths.values()) / _PAGE_WIDTH)
+    sheet.print_options.gridLines = True
     sheet.page_margins.left = sheet.page_margins.right = 0.3
