@@ -10,13 +10,16 @@ from shared.engine.errors import InputError
 from shared.tables import limits
 from shared.tables.grid import Row, Sheet
 
+_DELIMITERS = ",;\t|"
 _LINE = re.compile(r"[^\r\n]+(?:\r{0,2}\n|\r)?|\r{0,2}\n|\r")
 
 
 def delimited_sheets(text: str) -> list[Sheet]:
+    # A spreadsheet can save a million empty rows below its table.
+    text = text.rstrip(_DELIMITERS + " \r\n")
     if excess := limits.excess(text.count("\n") or text.count("\r"), 1):
         raise InputError(f"the file is {excess}")
-    return [Sheet(partial(_rows, text, mark), delimiter=mark) for mark in ",;\t|"]
+    return [Sheet(partial(_rows, text, mark), delimiter=mark) for mark in _DELIMITERS]
 
 
 def _lines(text: str) -> Iterator[str]:

@@ -99,7 +99,7 @@ def _check_choice(header: Header, others: list[Header]) -> None:
 
 def _below_units(header: Header, rows: Iterator[Row]) -> tuple[Header, Iterator[Row]]:
     titles = [heading.text for heading in header.headings]
-    for number, row in rows:
+    for number, row in (row for row in rows if any(map(cells.has_content, row[1]))):
         # A header cell that is merged over both rows shows in the second as well.
         own = [
             "" if titles[at : at + 1] == [cells.text(cell)] else cell for at, cell in enumerate(row)

@@ -8,9 +8,12 @@ import datetime
 import io
 import marshal
 import sys
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import islice
 from typing import Any
 
-from python_calamine import CalamineWorkbook, SheetTypeEnum
+from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum
 
 from shared.tables import limits
 from shared.tables.workbook_xml import Merge, as_shown, ods_merges
@@ -61,19 +64,34 @@ def _sheets(content: bytes, wanted: list[str]) -> list[tuple[str, list[bytes]]]:
                 f"the sheets are over the limit of {limits.MOST_CELLS:,} cells; "
                 "choose one with --sheet"
             )
-        grid: list[list[Any]] = sheet.to_python(skip_empty_area=False)
-        _fill_merged(grid, sheet.merged_cell_ranges or merges.get(name, []))
-        starts = range(0, len(grid), _ROWS_IN_A_BLOCK)
-        sheets.append((name, [_block(grid[at : at + _ROWS_IN_A_BLOCK]) for at in starts]))
+        grid = _merged(_rows(sheet, columns), sheet.merged_cell_ranges or merges.get(name, []))
+        blocks = []
+        while block := list(islice(grid, _ROWS_IN_A_BLOCK)):
+            blocks.append(_block(block))
+        sheets.append((name, blocks))
     return sheets
 
 
-def _fill_merged(grid: list[list[Any]], merges: list[Merge]) -> None:
+def _rows(sheet: CalamineSheet, columns: int) -> Iterator[list[Any]]:
+    """From A1. The library leaves out the empty columns on the left."""
+    for row in sheet.iter_rows() if columns else ():
+        yield [""] * (columns - len(row)) + row
+
+
+def _merged(rows: Iterator[list[Any]], merges: list[Merge]) -> Iterator[list[Any]]:
     """Downwards only: a title merged across the columns is no value of theirs."""
+    starting: dict[int, list[tuple[int, int]]] = defaultdict(list)
     for (top, left), (bottom, _) in merges:
-        for cells in grid[top + 1 : bottom + 1]:
-            if left < len(cells):
-                cells[left] = grid[top][left]
+        starting[top].append((left, bottom))
+    running: dict[int, tuple[int, Any]] = {}
+    for number, row in enumerate(rows):
+        for left, bottom in starting.get(number, ()):
+            if left < len(row):
+                running[left] = bottom, row[left]
+        for left, (bottom, value) in running.items():
+            if number <= bottom:
+                row[left] = value
+        yield row
 
 
 def _block(rows: list[list[Any]]) -> bytes:

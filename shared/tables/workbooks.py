@@ -23,21 +23,22 @@ from shared.tables.grid import Row, Sheet
 _LEAST_MEMORY = 256 * 2**20
 _MOST_MEMORY = 8 * 2**30
 _MEMORY_PER_BYTE = 20
-_MOST_SECONDS = 600
+_LEAST_SECONDS = 30
+_BYTES_A_SECOND = 2**20
+"""A twentieth of the usual speed: the time limit is only for a reader that is stuck."""
 _XLS_PADDING_FORMAT = re.compile(rb"\x1e\x04.{5}\x00(\x0000+|\x010\x00(0\x00)+)[^.,0]", re.DOTALL)
 
 
 def workbook_sheets(content: bytes, wanted: Sequence[str]) -> list[Sheet]:
     is_zip = content.startswith(b"PK")
     size = _unpacked_size(content) if is_zip else len(content)
-    memory = min(_LEAST_MEMORY + _MEMORY_PER_BYTE * size, _MOST_MEMORY)
     note = None
     if not is_zip and _XLS_PADDING_FORMAT.search(content):
         note = (
             "Leading zeros that only a number format shows cannot be read from xls. "
             "If part numbers have them, save the file as xlsx."
         )
-    sheets = _read_apart(content, list(wanted), memory)
+    sheets = _read_apart(content, list(wanted), size)
     return [Sheet(partial(_rows, blocks), name=name, note=note) for name, blocks in sheets]
 
 
@@ -60,20 +61,22 @@ def _unpacked_size(content: bytes) -> int:
     return size
 
 
-def _read_apart(content: bytes, wanted: list[str], memory: int) -> list[tuple[str, list[bytes]]]:
+def _read_apart(content: bytes, wanted: list[str], size: int) -> list[tuple[str, list[bytes]]]:
+    memory = min(_LEAST_MEMORY + _MEMORY_PER_BYTE * size, _MOST_MEMORY)
+    seconds = _LEAST_SECONDS + size // _BYTES_A_SECOND
     search_path = [str(Path(__file__).parents[2]), os.environ.get("PYTHONPATH")]
     try:
         finished = subprocess.run(
             [sys.executable, "-P", "-m", "shared.tables.workbook_process"],
             input=marshal.dumps((content, wanted, memory)),
             capture_output=True,
-            timeout=_MOST_SECONDS,
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, search_path))},
+            timeout=seconds,
+            # With no memory left, Rust hangs when it tries to print a backtrace.
+            env=os.environ
+            | {"PYTHONPATH": os.pathsep.join(filter(None, search_path)), "RUST_BACKTRACE": "0"},
         )
     except subprocess.TimeoutExpired:
-        raise InputError(
-            f"the workbook was not read in {_MOST_SECONDS} s; save it as CSV"
-        ) from None
+        raise InputError(f"the workbook was not read in {seconds} s; save it as CSV") from None
     if finished.returncode == 0:
         refusal, sheets = marshal.loads(finished.stdout)
         if refusal:

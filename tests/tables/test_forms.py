@@ -222,3 +222,10 @@ def test_two_sheets_that_both_fit_need_the_sheet_option(kind):
     with pytest.raises(InputError, match=r"'Old', 'Data' each hold.*--sheet"):
         meaning(kind, content)
     assert meaning(kind, content, sheets=["data", "of another workbook"]) == clean_meaning(kind)
+
+
+@pytest.mark.parametrize("file_format", WORKBOOKS)
+def test_a_table_away_from_the_corner_keeps_its_row_numbers_and_merges(file_format):
+    rows = [[], [], *([None, None, *row] for row in merged(CLEAN["case file"]))]
+    read = loaded("case file", saved(rows, file_format, before={"Empty": []})).rows
+    assert [(row.row, row.labels["tester"]) for row in read] == [(n, "Prüfer") for n in (4, 5, 6)]

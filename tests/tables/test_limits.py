@@ -50,10 +50,25 @@ def test_a_workbook_that_unpacks_out_of_proportion_is_not_unpacked():
     )
 
 
-@pytest.mark.parametrize(("cell", "row"), [(b"XFD1048576", 1048576), (b"ZZ9", 9)])
+@pytest.mark.parametrize(
+    ("cell", "row"), [(b"XFD1048576", 1048576), (b"CH1048576", 1048576), (b"ZZ9", 9)]
+)
 def test_a_cell_far_outside_the_table_is_refused(cell, row):
     far = b'<row r="%d"><c r="%s"><v>1</v></c></row></sheetData>' % (row, cell)
     refused(edited("xlsx", b"</sheetData>", far), "over the limit of")
+
+
+def test_a_sheet_that_barely_fits_in_its_memory_is_read_or_refused_and_never_hangs(monkeypatch):
+    monkeypatch.setenv("RUST_BACKTRACE", "1")
+    far = b'<row r="12000"><c r="SF12000"><v>1</v></c></row></sheetData>'
+    try:
+        assert len(loaded("schedule", edited("xlsx", b"</sheetData>", far)).rows) == 4
+    except InputError as error:
+        assert "MiB of memory" in str(error)  # noqa: PT017
+
+
+def test_empty_rows_below_a_table_do_not_count():
+    assert len(loaded("schedule", b"gpm,ft\n1,2\n" + b",\n" * 2_100_000).rows) == 1
 
 
 def test_a_range_that_is_only_claimed_costs_nothing():
@@ -69,7 +84,7 @@ def test_an_ods_row_repeated_without_end_is_refused():
 @pytest.mark.parametrize(
     ("start", "repeated", "times", "message"),
     [
-        (b"gpm,ft\n", b"1,2\n", 2_000_000, "2,000,000 rows"),
+        (b"gpm,ft\n", b"1,2\n", 2_000_001, "2,000,000 rows"),
         (b"gpm,ft\n", b"1,", 600, "500 columns"),
         (b"gpm,ft\n", b"1,", 600_000, "1,000,000 characters"),
         (b"[", b"{},", 4_000_001, "2,000,000 rows"),
