@@ -15,6 +15,7 @@ from shared.engine import viscosity
 from shared.engine.interpolation import Interpolation
 from shared.engine.packed import Packed
 from shared.engine.pump import Column
+from shared.engine.trials import unit_parameters
 
 _BAND_WIDTH = math.log(1.03)
 _BANDS_KEPT = 768
@@ -36,10 +37,7 @@ class FlowBands:
 
         # For the curves that reach each flow: the largest B at 1 m²/s, and the longest curve.
         by_size = np.argsort(packed.q_max)
-        rpm = np.nan_to_num(packed.rpm, nan=assumed_rpm)
-        parameter = viscosity.viscosity_parameter(
-            1.0, packed.bep_flow, packed.bep_head / packed.stages, rpm
-        )
+        parameter = packed.derived(unit_parameters, assumed_rpm)
         worst = np.nan_to_num([parameter, packed.q_max / packed.bep_flow])[:, by_size[::-1]]
         self._worst = np.maximum.accumulate(worst, axis=1)[:, ::-1]
         self._q_max = packed.q_max[by_size].tolist()

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
@@ -258,11 +259,14 @@ GATES = (
 """In the order they are applied. A rejected curve is charged to the first that it fails."""
 
 
-def gates_of(profile: Profile) -> list[Gate]:
-    gates = [gate for gate in GATES if gate.always or gate.name in profile.gates]
-    if profile.method == "variable-speed":
-        return gates
-    return [gate for gate in gates if gate.name != "drive"]
+def gates_of(profile: Profile) -> tuple[Gate, ...]:
+    return _named(profile.method == "variable-speed", *profile.gates)
+
+
+@lru_cache(maxsize=64)
+def _named(needs_drive: bool, *names: str) -> tuple[Gate, ...]:
+    gates = (gate for gate in GATES if gate.always or gate.name in names)
+    return tuple(gate for gate in gates if needs_drive or gate.name != "drive")
 
 
 def passes_all(trials: Trials) -> Mask:

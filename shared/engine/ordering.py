@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from shared.engine.packed import Packed
 from shared.engine.trials import Trials
 from shared.engine.units import NOISE, Floats, Indices, Mask
 
@@ -20,12 +21,13 @@ def ordered(trials: Trials, score: Floats, fits: Mask | None) -> tuple[Indices, 
         np.fmin(-score, _UNSCORED),
         *(tie_break(trials, name) for name in trials.profile.tie_breaks),
     ]
-    product = trials.duty * pumps + trials.packed.product[trials.curve]
-    part = product * (2 * pumps) - trials.pump
+    part = trials.packed.derived(_seniority)[trials.curve]
+    if len(trials.duties) > 1:
+        part += trials.duty * (2 * pumps * pumps)
     if fits is not None:
         part += pumps * ~fits
     best = _best_of_each(part, costs)
-    kept = best[first_of_each(product[best])]
+    kept = best[first_of_each(part[best] // (2 * pumps))]
 
     group = trials.duty[kept] if fits is None else 2 * trials.duty[kept] + ~fits[kept]
     for cost in costs:
@@ -34,6 +36,12 @@ def ordered(trials: Trials, score: Floats, fits: Mask | None) -> tuple[Indices, 
             return best, kept
         group = starts.cumsum()
     return best, kept[(group * pumps - trials.pump[kept]).argsort(kind="stable")]
+
+
+def _seniority(packed: Packed) -> Indices:
+    """Sorts curves by product and falling part number, with room between for parts that misfit."""
+    pumps = len(packed.pumps)
+    return packed.product * (2 * pumps) + (pumps - 1 - packed.pump)
 
 
 def places(group: Indices, score: Floats) -> Indices:
@@ -59,11 +67,10 @@ def _best_of_each(key: Indices, costs: Sequence[Floats]) -> Indices:
     rows = key.argsort(kind="stable")
     first = first_of_each(key[rows])
     for cost in costs:
-        starts = first.nonzero()[0]
-        if len(starts) == len(rows):
+        if np.count_nonzero(first) == len(rows):
             return rows
         own = cost[rows]
-        least = np.minimum.reduceat(own, starts)
+        least = np.minimum.reduceat(own, first.nonzero()[0])
         rows = rows[own <= (least + _noise(least))[first.cumsum() - 1]]
         first = first_of_each(key[rows])
     return rows[first]
@@ -74,15 +81,15 @@ def _sorted_within(group: Indices, rows: Indices, cost: Floats) -> tuple[Indices
 
     Rounding the costs instead would split a tie that happens to lie on a rounding boundary.
     """
-    by_cost = cost[rows].argsort()
-    if len(group) and (most := group.max()):
+    own = cost[rows]
+    by_cost = own.argsort()
+    if np.count_nonzero(group):
         # NumPy sorts 16-bit numbers by radix, several times faster.
-        narrow = group.astype(np.int16) if most < 2**15 else group
+        narrow = group.astype(np.int16) if group.max() < 2**15 else group
         by_cost = by_cost[narrow[by_cost].argsort(kind="stable")]
-    rows = rows[by_cost]
-    rising, starts = cost[rows], first_of_each(group[by_cost])
-    starts[1:] |= rising[1:] - rising[:-1] > _noise(rising[1:])
-    return rows, starts
+    rising, starts = own[by_cost], first_of_each(group[by_cost])
+    starts[1:] |= rising[:-1] < rising[1:] - _noise(rising[1:])
+    return rows[by_cost], starts
 
 
 def first_of_each(sorted_keys: Indices) -> Mask:

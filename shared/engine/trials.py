@@ -93,13 +93,13 @@ class Trials:
 
     @lazy
     def _parameter_per_root_viscosity(self) -> Floats:
-        source, way = self.source, self.way
-        rpm = source.rpm[way]
-        rpm[np.isnan(rpm)] = self.profile.assumed_rpm
-        stage_head = source.bep_head[way] / self.packed.stages[self.curve]
-        parameter = viscosity.viscosity_parameter(1.0, source.bep_flow[way], stage_head, rpm)
-        # With no BEP there is no B. Such a curve cannot be scored anyway.
-        return np.where(self.duties.derated[self.duty], np.fmax(parameter, 0.0), 0.0)
+        if isinstance(self.source, Published):
+            parameter = self.packed.derived(unit_parameters, self.profile.assumed_rpm)[self.way]
+        else:
+            stages, source, way = self.packed.stages[self.curve], self.source, self.way
+            bep = source.bep_flow[way], source.bep_head[way] / stages
+            parameter = _unit_parameter(*bep, source.rpm[way], self.profile.assumed_rpm)
+        return parameter * self.duties.derated[self.duty]
 
     @lazy
     def viscosity_parameter(self) -> Floats:
@@ -268,6 +268,19 @@ class Trials:
         """The catalogue's P1, which includes the motor's losses and a built-in drive's."""
         power: Floats = self._drive[1] * self._power_factor
         return power
+
+
+def _unit_parameter(bep_flow: Floats, stage_head: Floats, rpm: Floats, assumed: float) -> Floats:
+    """B at 1 m²/s. With no BEP it is 0; such a curve cannot be scored anyway."""
+    rpm = np.where(np.isnan(rpm), assumed, rpm)
+    return np.fmax(viscosity.viscosity_parameter(1.0, bep_flow, stage_head, rpm), 0.0)
+
+
+def unit_parameters(packed: Packed, assumed_rpm: float) -> Floats:
+    """For every published curve."""
+    return _unit_parameter(
+        packed.bep_flow, packed.bep_head / packed.stages, packed.rpm, assumed_rpm
+    )
 
 
 def ratio(top: Floats, bottom: Floats) -> Floats:
