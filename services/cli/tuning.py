@@ -103,8 +103,8 @@ def _show_report(report: "TuningReport") -> None:
         rows = (
             [
                 f"{w.term} (glycol)" if w.glycol else w.term,
-                f"{w.old:g}",
-                f"{w.new:g}",
+                f"{w.old:.12g}",
+                f"{w.new:.12g}",
                 "" if w.informed else "no case bears on it",
             ]
             for w in report.weights

@@ -2,6 +2,8 @@ import tomllib
 
 import pytest
 
+from services.cli.tuning import _profile_file
+from shared.profiles import builtin_profiles, read_profile
 from tests.support.loop import say
 from tests.support.pumps import FAVOUR_EFFICIENCY
 
@@ -28,10 +30,18 @@ def test_the_written_profile_passes_the_cases_it_was_tuned_on(run, tune, rivals_
     assert run("profile", "show", name).json == tuned.json["proposal"]
 
 
+@pytest.mark.parametrize("name", ["best-fit", "balanced", "variable-speed"])
+def test_a_profile_of_any_method_survives_being_written_as_toml(name, tmp_path):
+    [profile] = [profile for profile in builtin_profiles() if profile.name == name]
+    path = tmp_path / "profile.toml"
+    path.write_bytes(_profile_file(profile, path))
+    assert read_profile(path) == profile
+
+
 def test_the_report_gives_old_and_new_weights_and_the_interval(tune, tmp_path):
     shown = tune(WANT_EFFICIENT, "--out", "p.toml").out
     new = tomllib.loads((tmp_path / "p.toml").read_text())["weights"]["efficiency"]
-    assert ["efficiency", "20", f"{new:g}"] in [line.split() for line in shown.splitlines()]
+    assert ["efficiency", "20", f"{new:.12g}"] in [line.split() for line in shown.splitlines()]
     # The exact interval for 12 of 12 starts at 0.025^(1/12).
     assert "100.0% (73.5% to 100.0%) tuned" in shown
 

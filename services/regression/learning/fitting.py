@@ -117,6 +117,8 @@ class Fitting:
         total, sizes = weights.sizes[rewards].sum() or 1.0, sizes.copy()
         scaled = np.minimum(sizes[free] * total / sizes[rewards].sum(), 1e9)
         sizes[free] = [float(f"{size:.{digits}g}") for size in scaled]
-        largest = rewards[sizes[rewards].argmax()]
-        sizes[largest] = tidy(sizes[largest] + total - sizes[rewards].sum())
+        if weights.profile.out_of is not None:
+            # Rounding must not let a score pass its maximum.
+            largest = rewards[sizes[rewards].argmax()]
+            sizes[largest] = tidy(sizes[largest] + total - sizes[rewards].sum())
         return sizes

@@ -25,6 +25,8 @@ from shared.engine import Catalog, Profile, Release
 from shared.store.cases import CaseState
 
 _SUSPECT_FROM = 0.9
+_SUREST = 0.99
+"""The tester may know something that no term measures, so no verdict is certainly wrong."""
 
 
 @single_threaded()
@@ -109,7 +111,7 @@ def _add_suspects(report: TuningReport, catalog: Catalog, fitting: Fitting) -> N
             confirmed=state.review == "confirmed",
             correct_part=catalog.pumps[contests.answer[n]].part_number,
             likely_part=catalog.pumps[winners[n]].part_number,
-            mistake_chance=round(float(chances[n]), 4),
+            mistake_chance=min(round(float(chances[n]), 4), _SUREST),
         )
         for n, state in suspects[:MOST_IDS]
     ]

@@ -12,6 +12,7 @@ from services.regression.learning.tuning_report import TuningReport
 from services.regression.learning.validation import Share, at_least
 from services.regression.replay import replay
 from shared.engine import InputError, Release
+from shared.engine.methods import parse_profile
 from shared.profiles import builtin_profiles
 from tests.support.pumps import profile
 from tests.support.verdicts import flat, scored_on, states_of, verdict
@@ -58,7 +59,8 @@ def test_only_weights_change_and_they_keep_their_signs_and_their_scale(demo, rep
     assert new.model_copy(update={"weights": old.weights}) == old
     assert all(new.weights[term] * weight >= 0 for term, weight in old.weights.items())
     assert new.weights["under_duty"] <= 0
-    assert sum(w for w in new.weights.values() if w > 0) == approx(3500 + 20 + 100 + 50 + 100)
+    rewards = 3500 + 20 + 100 + 50 + 100
+    assert sum(w for w in new.weights.values() if w > 0) == approx(rewards, rel=1e-3)
 
 
 def test_testers_who_want_the_less_efficient_pump_cannot_turn_the_sign():
@@ -194,6 +196,9 @@ def test_every_built_in_profile_can_be_tuned(demo, name):
     states = [replace(s, review="confirmed") if s.case.id in right else s for s in states]
     found, unseen = tune(demo, name, states), realistic_duties(demo.catalog, 300, 99, name)
     assert found.finding == "gain"
+    assert parse_profile(found.proposal.model_dump()) == found.proposal
+    if found.proposal.out_of:
+        assert sum(w for w in found.proposal.weights.values() if w > 0) == approx(100, abs=1e-9)
     assert agreement(demo.catalog, found.proposal, tester.hidden, unseen) > 0.9
     assert right <= passing(demo, found.proposal, states)
 
