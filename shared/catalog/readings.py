@@ -59,7 +59,8 @@ class Readings:
         tapers = {name: self._take_tapers(name) for name in DIAMETERS if name in table}
         for name in {*POINT_FIELDS[2:]} & {*table.columns}:
             # NumPy and pandas write an unknown value as nan.
-            table.columns[name] = ["" if c in ("nan", "NaN") else c for c in table.columns[name]]
+            if "nan" in cells.joined(column := table.columns[name]).lower():
+                table.columns[name] = ["" if cell in ("nan", "NaN") else cell for cell in column]
 
         numeric = (*POINT_FIELDS, *CURVE_LIMITS, *PUMP_NUMBERS, *DIAMETERS, "rpm")
         self.written = {name: table.numbers(name) for name in numeric}
@@ -129,8 +130,8 @@ _Cut = tuple[str, float, Unit | None]
 
 
 def _cut(cell: Cell) -> _Cut | None:
-    found = _TAPER.fullmatch(cells.text(cell))
-    if found is None:
+    found = isinstance(cell, str) and _TAPER.fullmatch(cells.text(cell))
+    if not found:
         return None
     first, second = (end.replace(",", ".") for end in found.groups()[:2])
     if not 0.7 * float(second) < float(first) < 1.4 * float(second):

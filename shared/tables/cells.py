@@ -7,6 +7,9 @@ from collections.abc import Iterable
 from decimal import Decimal as Exact
 from typing import Any
 
+import numpy as np
+
+from shared.engine.units import Floats
 from shared.tables.grid import Cell
 from shared.tables.headers import Heading, compact
 from shared.tables.options import Decimal
@@ -128,17 +131,27 @@ def decimal_evidence(cells: Iterable[Cell]) -> dict[str, list[str]]:
     return evidence
 
 
-def plain_numbers(column: list[Any], decimal: Decimal) -> list[float] | None:
-    """The quick way through a column of bare numbers and empty cells; None for any other."""
-    if _BEYOND_PLAIN[decimal].search("".join([cell for cell in column if type(cell) is str])):
-        return None
-    if decimal == "comma":
-        column = [cell.replace(",", ".") if type(cell) is str else cell for cell in column]
+def joined(column: list[Any]) -> str:
+    """All the text in a column, to be searched in one pass."""
     try:
-        values = [math.nan if cell == "" else float(cell) for cell in column]
+        return "".join(column)
+    except TypeError:
+        return "".join(filter(str.__instancecheck__, column))
+
+
+def plain_numbers(column: list[Any], decimal: Decimal) -> Floats | None:
+    """The quick way through a column of bare numbers and empty cells; None for any other."""
+    if _BEYOND_PLAIN[decimal].search(written := joined(column)):
+        return None
+    if "," in written:
+        column = [cell.replace(",", ".") if type(cell) is str else cell for cell in column]
+    if "" in column:
+        column = [math.nan if cell == "" else cell for cell in column]
+    try:
+        values = np.fromiter(map(float, column), np.float64, len(column))
     except ValueError:
         return None
-    return None if any(map(_LARGEST.__le__, map(abs, values))) else values
+    return None if (np.abs(values) >= _LARGEST).any() else values
 
 
 def number(cell: Cell, decimal: Decimal, heading: Heading) -> float:

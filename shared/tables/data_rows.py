@@ -35,6 +35,13 @@ class DataRows:
     def among(self, rows: Iterable[Row]) -> Iterator[Row]:
         after_gap, held, telling = False, None, self._telling
         for number, row in rows:
+            figure = row[telling] if telling is not None and telling < len(row) else ""
+            has_figure = isinstance(figure, float) or figure[:1].isdigit()
+            # Nearly every row is plain data, and is settled here at the least cost.
+            if has_figure and telling and not held and row[0] and row[0] not in _TOTALS:
+                after_gap = False
+                yield number, row
+                continue
             first = next(filter(cells.has_content, row), None)
             if first is None:
                 after_gap = True
@@ -42,10 +49,9 @@ class DataRows:
             if held:
                 yield from self._settle(held, row)
                 held = None
-            figure = row[telling] if telling is not None and telling < len(row) else ""
             if first in _TOTALS:
                 self._note(f"Row {number} was taken as a total, and left out.")
-            elif isinstance(figure, float) or (figure[:1].isdigit() and first is not figure):
+            elif has_figure and (isinstance(figure, float) or first is not figure):
                 after_gap = False
                 yield number, row
             elif self._is_remark(row, after_gap):
@@ -55,6 +61,9 @@ class DataRows:
                 yield number, row
         if held:
             yield from self._settle(held, None)
+        self._note_the_rest()
+
+    def _note_the_rest(self) -> None:
         if (more := self._passed_over - _MOST_NOTES) > 0:
             self._notes.append(f"{more:,} more rows were taken as remarks or totals.")
 

@@ -1,9 +1,11 @@
 """CSV and its kin. Each delimiter gives a sheet, and the header decides between them."""
 
 import csv
+import io
 import re
 from collections.abc import Iterator
 from functools import partial
+from itertools import chain
 from typing import Any
 
 from shared.engine.errors import InputError
@@ -11,7 +13,8 @@ from shared.tables import limits
 from shared.tables.grid import Row, Sheet
 
 _DELIMITERS = ",;\t|"
-_LINE = re.compile(r"[^\r\n]+(?:\r{0,2}\n|\r)?|\r{0,2}\n|\r")
+_ENDING = re.compile(r"\r{0,2}\n|\r")
+_BLOCK = 2**16
 
 
 def delimited_sheets(text: str) -> list[Sheet]:
@@ -22,15 +25,23 @@ def delimited_sheets(text: str) -> list[Sheet]:
     return [Sheet(partial(_rows, text, mark), delimiter=mark) for mark in _DELIMITERS]
 
 
-def _lines(text: str) -> Iterator[str]:
-    for line in _LINE.finditer(text):
-        if line.end() - line.start() > limits.LONGEST_LINE:
+def _blocks_of_lines(text: str) -> Iterator[list[str]]:
+    start = 0
+    while start < len(text):
+        ending = _ENDING.search(text, start + _BLOCK, start + _BLOCK + limits.LONGEST_LINE)
+        end = ending.end() if ending else start + _BLOCK + limits.LONGEST_LINE + 1
+        block = text[start:end].replace("\r\r\n", "\n")
+        lines = io.StringIO(block, newline="").readlines()
+        if max(map(len, lines)) > limits.LONGEST_LINE:
             raise InputError(f"a line is over the limit of {limits.LONGEST_LINE:,} characters")
-        yield line.group()
+        yield lines
+        start = end
 
 
 def _rows(text: str, delimiter: str) -> Iterator[Row]:
-    reader = csv.reader(_lines(text), delimiter=delimiter, skipinitialspace=True)
+    reader = csv.reader(
+        chain.from_iterable(_blocks_of_lines(text)), delimiter=delimiter, skipinitialspace=True
+    )
     number = 1
     try:
         for cells in reader:

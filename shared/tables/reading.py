@@ -128,20 +128,21 @@ def _fill(table: Table, rows: Iterator[Row]) -> None:
     table.columns = {name: [] for name in used}
     width = 1 + max(h.position for h in table.headings if h.text or h.field)
     while block := list(islice(rows, _ROWS_AT_A_TIME)):
-        even = [
-            row if len(row) == width else _evened(table, len(table) + at, row, width)
-            for at, (_, row) in enumerate(block)
-        ]
-        table.rows += [number for number, _ in block]
+        numbers, even = zip(*block, strict=True)
+        if set(map(len, even)) != {width}:
+            even = tuple(_evened(table, at, row, width) for at, row in enumerate(even, len(table)))
+        table.rows += numbers
         if len(table) > table.layout.most_rows:
             raise InputError(f"the file is over the limit of {table.layout.most_rows:,} rows")
         if excess := limits.excess(len(table), len(used)):
             raise InputError(f"the file is {excess}")
         # Sharing equal cells keeps a million-row file, most of it repeats, small in memory.
         shared: dict[Cell, Cell] = {}
+        columns = list(zip(*even, strict=True))
         for name, position in used.items():
-            column = [row[position] for row in even]
-            table.columns[name] += map(shared.setdefault, column, column)
+            column = columns[position]
+            repeats = len(set(column[:100])) < 50
+            table.columns[name] += map(shared.setdefault, column, column) if repeats else column
 
 
 def _evened(table: Table, index: int, row: list[Cell], width: int) -> list[Cell]:

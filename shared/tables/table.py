@@ -85,14 +85,15 @@ class Table(Outline):
         if name not in self:
             return np.full(len(self), np.nan)
         heading, decimal = self.heading(name), self._decimal(name)
-        values = np.array(
-            cells.plain_numbers(self.columns[name], decimal)
-            or self.read(name, lambda cell: cells.number(cell, decimal, heading), math.nan)
-        )
-        if PERCENT in self.layout[name].units.values():
-            unsigned = np.array(
-                [not isinstance(c, str) or "%" not in c for c in self.columns[name]]
+        values = cells.plain_numbers(self.columns[name], decimal)
+        if values is None:
+            values = np.array(
+                self.read(name, lambda c: cells.number(c, decimal, heading), math.nan)
             )
+        if PERCENT in self.layout[name].units.values():
+            unsigned = np.ones(len(self), dtype=np.bool_)
+            if "%" in cells.joined(column := self.columns[name]):
+                unsigned[:] = [not isinstance(cell, str) or "%" not in cell for cell in column]
             stated = values[unsigned & (values > 0)]
             if 2 * np.sum(stated < 1) > len(stated):
                 self.notes.append(f"'{heading.text}' holds fractions: 0.5 was read as 50%.")
@@ -107,7 +108,7 @@ class Table(Outline):
     @cached_property
     def _has_commas(self) -> bool:
         numeric = (column for name, column in self.columns.items() if self.layout[name].is_numeric)
-        return any("," in "".join([c for c in column if type(c) is str]) for column in numeric)
+        return any("," in cells.joined(column) for column in numeric)
 
     @cached_property
     def _evidence(self) -> dict[str, dict[str, list[str]]]:
@@ -124,6 +125,8 @@ class Table(Outline):
         # Where commas separate the cells, and in JSON, a point is a decimal point.
         points_are_decimal = self.source.delimiter == "," or self.source.records
         if points_are_decimal and not self._has_commas:
+            return "point"
+        if not cells.joined(self.columns[name]):
             return "point"
         own = self._evidence[name]
         if len(own["comma"]) != len(own["point"]):

@@ -5,12 +5,13 @@ In: the workbook, the sheets wanted and the memory allowed. Out: a refusal, or e
 
 import contextlib
 import datetime
+import gc
 import io
 import marshal
 import sys
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import islice
+from itertools import chain, islice
 from typing import Any
 
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum
@@ -64,7 +65,9 @@ def _sheets(content: bytes, wanted: list[str]) -> list[tuple[str, list[bytes]]]:
                 f"the sheets are over the limit of {limits.MOST_CELLS:,} cells; "
                 "choose one with --sheet"
             )
-        grid = _merged(_rows(sheet, columns), sheet.merged_cell_ranges or merges.get(name, []))
+        grid = _rows(sheet, columns)
+        if own := sheet.merged_cell_ranges or merges.get(name):
+            grid = _merged(grid, own)
         blocks = []
         while block := list(islice(grid, _ROWS_IN_A_BLOCK)):
             blocks.append(_block(block))
@@ -75,7 +78,7 @@ def _sheets(content: bytes, wanted: list[str]) -> list[tuple[str, list[bytes]]]:
 def _rows(sheet: CalamineSheet, columns: int) -> Iterator[list[Any]]:
     """From A1. The library leaves out the empty columns on the left."""
     for row in sheet.iter_rows() if columns else ():
-        yield [""] * (columns - len(row)) + row
+        yield row if len(row) == columns else [""] * (columns - len(row)) + row
 
 
 def _merged(rows: Iterator[list[Any]], merges: list[Merge]) -> Iterator[list[Any]]:
@@ -95,8 +98,10 @@ def _merged(rows: Iterator[list[Any]], merges: list[Merge]) -> Iterator[list[Any
 
 
 def _block(rows: list[list[Any]]) -> bytes:
-    plain = (str, float)
-    return marshal.dumps([[c if type(c) in plain else _cell(c) for c in row] for row in rows])
+    plain = {str, float}
+    if not plain.issuperset(map(type, chain.from_iterable(rows))):
+        rows = [[cell if type(cell) in plain else _cell(cell) for cell in row] for row in rows]
+    return marshal.dumps(rows)
 
 
 def _cell(value: object) -> str | float:
@@ -111,6 +116,7 @@ def _cell(value: object) -> str | float:
 def main() -> None:
     content, wanted, memory = marshal.loads(sys.stdin.buffer.read())
     _limit_memory(memory)
+    gc.disable()
     answer: tuple[str | None, list[tuple[str, list[bytes]]]]
     try:
         answer = None, _sheets(content, wanted)
