@@ -14,8 +14,6 @@ from services.cli.releases import publish
 from services.cli.sources import load_and_report, open_backend, working_release
 from shared.catalog import LoadedCatalog, catalog_file, compare_catalogs, load_catalog
 from shared.catalog.comparison import CatalogComparison
-from shared.engine import Release
-from shared.profiles import builtin_profiles
 from shared.tables import ReadOptions
 from shared.tables.writing import KINDS
 
@@ -75,7 +73,7 @@ def import_command(
     reading: ReadOptions,
     files: Files,
     activate: Annotated[bool, Option("--activate", help="Put it live at once.")] = False,
-    reason: Annotated[str | None, Option(help="Why it goes live.")] = None,
+    reason: Annotated[str | None, Option(help="Needed if any case gets worse.")] = None,
     units: options.Units = None,
     by: options.By = None,
     data_dir: options.DataDir = None,
@@ -88,12 +86,11 @@ def import_command(
     catalog = load_and_report(files, reading).catalog
     backend = open_backend(data_dir)
     active = backend.releases.active_id()
-    profiles = [*builtin_profiles(), *(backend.releases.record(active).profiles if active else ())]
     if active:
         _say_changes(compare_catalogs(backend.releases.active().catalog, catalog, units or "us"))
     note = f"Imported {', '.join(file.name for file in files)}"
-    going_live = (reason or note) if activate or not active else None
-    publish(backend, Release(catalog, profiles), by, note, going_live, as_json)
+    going_live = (reason or "") if activate or not active else None
+    publish(backend, backend.releases.with_catalog(catalog), by, note, going_live, as_json)
 
 
 def _say_changes(comparison: CatalogComparison) -> None:

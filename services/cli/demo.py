@@ -23,8 +23,8 @@ def fill_demo(backend: Backend) -> None:
     release = Release(demo_catalog(), builtin_profiles())
     _put_live(backend, release, "The demo range")
     known, runner = release.profiles, Runner(backend)
-    # They care more for efficiency and the BEP than the profile does, and let head fall 2% short.
-    taste = {"weights": {"efficiency": 70, "bep_proximity": 500}, "gates": {"min_head": 0.98}}
+    # They care more for efficiency and the BEP than the profile does, and accept less head.
+    taste = {"weights": {"efficiency": 70, "bep_proximity": 500}, "gates": {"min_head": 0.992}}
     hidden = build_profile({"extends": DEFAULT_PROFILE} | taste, known)
     for sitting in range(_SITTINGS):
         if sitting == _SITTINGS - 2:

@@ -30,15 +30,13 @@ def publish(
     reason_to_go_live: str | None,
     as_json: bool,
 ) -> None:
-    """Store a release, activate it if there is a reason to, and print its id."""
+    """Store a release, print its id, and activate it unless the reason is None."""
     active = backend.releases.active_id()
     record = backend.releases.add(release, author(by), note)
     if active == record.id:
         say(f"That is release {record.id}, which is already active.")
     elif reason_to_go_live is not None:
-        # The note is not a reason: it must not wave a regression through.
-        reason = "" if reason_to_go_live == note else reason_to_go_live
-        _activate(backend, record.id, by, reason, active)
+        _activate(backend, record.id, by, reason_to_go_live, active)
     else:
         say(
             f"Stored {record.pumps:,} pumps as a candidate. To put it live:\n"

@@ -30,8 +30,8 @@ class CaseFilter(BaseModel):
     head_to: Bound = None
 
     def rows(self, board: Board) -> list[Row]:
-        """Newest first."""
-        rows = board.rows[::-1]
+        """Newest first; but among flags, the regressions come before the others."""
+        rows = board.flagged if self.flag else board.rows[::-1]
         for test in self._tests(board):
             rows = list(filter(test, rows))
         return rows
@@ -43,7 +43,7 @@ class CaseFilter(BaseModel):
         if self.status:
             yield lambda row: row.status == self.status
         if self.flag:
-            yield lambda row: row.flag and self.flag in ("any", row.flag)
+            yield lambda row: self.flag in ("any", row.flag)
         if self.review == "conflict":
             yield lambda row: row.status != "withdrawn" and row.state.duty in board.conflicts
         elif self.review:

@@ -3,24 +3,32 @@
 from typing import Literal
 
 from fastapi import APIRouter, Response
+from fastapi.concurrency import run_in_threadpool
 
+from services.selector.charts.studio import Studio
 from shared.catalog import catalog_file
+from shared.engine import Catalog
 from shared.engine.units import UnitSystem
 from shared.store.releases import Releases
 from shared.web.downloads import described, download
 
 
-def export_router(releases: Releases) -> APIRouter:
+def _written(stored: bytes, kind: str, units: UnitSystem) -> bytes:
+    return catalog_file(Catalog.from_bytes(stored), kind, units)
+
+
+def export_router(releases: Releases, writer: Studio) -> APIRouter:
     router = APIRouter(prefix="/api/v1", tags=["selector"])
 
     @router.get(
         "/catalog.{kind}", response_class=Response, responses=described("csv", "xlsx", "json")
     )
-    def export_catalog(
+    async def export_catalog(
         kind: Literal["csv", "xlsx", "json"], units: UnitSystem = "us", release: str | None = None
     ) -> Response:
         """The whole catalogue in our columns. Importing it again gives the same catalogue."""
-        catalog = releases.named(release).catalog
-        return download(catalog_file(catalog, kind, units), f"catalog-{catalog.id}", kind)
+        catalog = (await run_in_threadpool(releases.named, release)).catalog
+        content = await writer.run(_written, await run_in_threadpool(catalog.to_bytes), kind, units)
+        return download(content, f"catalog-{catalog.id}", kind)
 
     return router

@@ -15,12 +15,13 @@ from shared.web.app import Service
 
 def selector_service(backend: Backend) -> Service:
     """Ready with a release in memory, whatever has become of the store and the broker."""
-    releases, studio = backend.releases, Studio()
+    # A workbook takes seconds to write, so it holds up neither selections nor charts.
+    releases, studio, writer = backend.releases, Studio(), Studio()
     api = [
         selections_router(releases, studio),
         charts_router(releases, studio),
         pumps_router(releases),
-        export_router(releases),
+        export_router(releases, writer),
         datasheets_router(releases, studio),
         schedules_router(releases, studio),
         curves_router(releases),
@@ -29,6 +30,6 @@ def selector_service(backend: Backend) -> Service:
         "selector",
         {"client": api, "tester": [pages_router(releases)]},
         {"release": releases.active},
-        resources=[studio],
+        resources=[studio, writer],
         uploads=[UPLOAD_PATH],
     )

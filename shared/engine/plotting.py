@@ -8,7 +8,7 @@ from shared.engine.details import Basis
 from shared.engine.pump import Pump
 from shared.engine.pump_data import curve_label
 from shared.engine.query import Query
-from shared.engine.ranking import rank_one
+from shared.engine.ranking import every_trial, rank_one
 from shared.engine.release import Release
 from shared.engine.shapes import Shapes
 from shared.engine.shortlist import Shortlist
@@ -70,10 +70,17 @@ class Plot:
 
 
 def plot_of(release: Release, query: Query, part_number: str) -> Plot:
-    """The curve that the part was ranked on; for a rejected part, the one that came closest."""
+    """The curve that the part was ranked on; for a rejected part, the one that came closest.
+
+    With nothing asked of the part, its largest and fastest curve.
+    """
     catalog, profile = release.catalog, release.profile(query.profile)
     index = catalog.require(part_number)
-    trial = Standings(catalog, query, rank_one(catalog, profile, query)).trial_of(index)
+    if query.has_duty or query.armstrong_part:
+        trial = Standings(catalog, query, rank_one(catalog, profile, query)).trial_of(index)
+    else:
+        trials = every_trial(catalog, profile, query, [index])
+        trial = trials.take(trials.curve.argsort()[-1:])
     shortlist = Shortlist(query, trial)
     [(of_trim, of_speed)], system = shortlist.bases, shortlist.system
     basis = of_speed if of_trim == "published" else of_trim

@@ -9,6 +9,8 @@ from services.selector.charts.chart import Chart
 from services.selector.charts.images import render
 from services.selector.charts.studio import Studio
 from shared.engine import Query
+from shared.profiles import builtin_profiles
+from shared.web.links import query_from
 from tests.support.loop import activate, propose
 from tests.support.pumps import DUTY, FAVOUR_EFFICIENCY, release_of, through
 
@@ -30,6 +32,15 @@ def test_a_link_and_an_inline_chart_are_the_same_png_and_it_is_cached(client):
     activate(client, propose(client, FAVOUR_EFFICIENCY))
     again = client.get(result["chart_url"], headers={"If-None-Match": linked.headers["etag"]})
     assert (again.status_code, again.content) == (304, b"")
+
+
+@pytest.mark.parametrize("profile", [profile.name for profile in builtin_profiles()])
+def test_with_no_duty_a_part_is_drawn_on_its_largest_curve(profile):
+    release = release_of(
+        *(through("1", head, impeller_in=size) for head, size in ((80, 9), (102, 10)))
+    )
+    chart = Chart.of(release, query_from({"profile": profile}, ignoring=()), ["1"])
+    assert "10 in: no operating point" in words_in(render(chart, "svg"))
 
 
 def test_a_selection_draws_nothing_that_it_did_not_ask_for(client, monkeypatch):

@@ -46,7 +46,7 @@ const isAltered = ({ trim, speed }) => [trim, speed].some((how) => how && how.ba
 function resultsTable(answer, markCorrect) {
   const figures = columnsOf(answer);
   const columns = [{ title: "#", value: (result) => result.rank }, { title: "Part", value: (result) => result.part_number }, ...figures];
-  const body = el("tbody");
+  const body = el("table.ranked");
   const rows = new Map(answer.results.map((result) => [result, row(result)]));
   let order = { column: columns[0], reversed: false };
 
@@ -65,17 +65,20 @@ function resultsTable(answer, markCorrect) {
   function row(result) {
     const part = result.part_number;
     const warnings = result.warnings.filter((warning) => !answer.warnings.includes(warning));
-    const correct = el("button.slim.names-correct", { "aria-label": `No, it is ${part}`, onclick: () => markCorrect(part) }, "This one");
-    return el("tr", { onclick: (event) => event.target.matches("input, .names-correct") || choose(result) },
-      el("td", null, result.rank),
-      el("td", null,
-        el("button.plain.part", null, part), " ",
-        warnings.length > 0 && el("span.badge.warn", { title: warnings.join("\n"), "aria-label": `${warnings.length} warnings` }, warnings.length),
-        el("div.small.muted", null, result.product_name !== part && result.product_name),
-        el("div.small", null, [result.category, isAltered(result) && result.pump.label].filter(Boolean).join(" · "))),
-      figures.map((column) => el("td.num", null, fixed(column.value(result), column.decimals))),
-      el("td", null, el("input", { type: "checkbox", value: part, "aria-label": `Compare ${part}`, onchange: compare })),
-      el("td.num", null, result.rank > 1 && correct));
+    const correct = el("button.slim.names-correct", { "aria-label": `No, it is ${part}`, onclick: () => markCorrect(part) }, "No, this one");
+    const words = [result.product_name !== part && result.product_name, isAltered(result) && result.pump.label, result.category];
+    return el("tbody", { onclick: (event) => event.target.matches("input, .names-correct") || choose(result) },
+      el("tr", null,
+        el("td", null, result.rank),
+        el("td", null, el("button.plain.part", null, part)),
+        figures.map((column) => el("td.num", null, fixed(column.value(result), column.decimals))),
+        el("td", null, el("input", { type: "checkbox", value: part, "aria-label": `Compare ${part}`, onchange: compare }))),
+      el("tr", null,
+        el("td"),
+        el("td", { colspan: columns.length }, el("div.row.apart", null,
+          el("span.small.muted.grow", null, words.filter(Boolean).join(" · "), " ",
+            warnings.length > 0 && el("span.badge.warn", { title: warnings.join("\n") }, `${warnings.length} warning${warnings.length > 1 ? "s" : ""}`)),
+          result.rank > 1 && correct))));
   }
 
   function sortBy(column, reversed = order.column === column && !order.reversed) {
@@ -83,25 +86,25 @@ function resultsTable(answer, markCorrect) {
     headings.forEach((heading, position) => {
       heading.ariaSort = columns[position] !== column ? null : Boolean(column.falling) === reversed ? "ascending" : "descending";
     });
-    fill(body, sorted(answer.results, order).map((result) => rows.get(result)));
+    for (const result of sorted(answer.results, order)) body.append(rows.get(result));
   }
 
   const headings = columns.map((column) =>
     el(figures.includes(column) ? "th.num" : "th.tight", null,
       el("button.plain", { onclick: () => sortBy(column), title: column.key && "Sorts by distance from 100%" }, column.title, column.unit && [el("br"), column.unit])));
+  fill(body, el("thead", null, el("tr", null, headings, el("th", { title: "Compare on one chart" }, "Cmp."))));
   sortBy(columns[0], false);
   choose(answer.results[0]);
-  const head = el("thead", null, el("tr", null, headings, el("th", { title: "Compare on one chart" }, "Cmp."), el("th.num", null, "Correct?")));
-  return el("div.scroll", null, el("table", null, head, body));
+  return el("div.scroll", null, body);
 }
 
 function nearMisses(answer, markCorrect) {
   if (!answer.near_misses.length) return null;
-  const rows = answer.near_misses.map((miss) => [
+  const rows = answer.near_misses.map((miss, position) => [
     [el("div.tight", null, miss.part_number), el("div.small.muted", null, miss.product_name !== miss.part_number && miss.product_name)],
-    [miss.reason, el("div.small.muted", null, miss.advice)],
+    [miss.reason, miss.advice !== answer.near_misses[position - 1]?.advice && el("div.small.muted", null, miss.advice)],
     fixed(miss.miss_percent, 1),
-    el("button.slim.names-correct", { "aria-label": `No, it is ${miss.part_number}`, onclick: () => markCorrect(miss.part_number) }, "This one"),
+    el("button.slim.names-correct", { "aria-label": `No, it is ${miss.part_number}`, onclick: () => markCorrect(miss.part_number) }, "No, this one"),
   ]);
   return el("details", { open: !answer.results.length }, el("summary", null, `Nearest misses (${rows.length})`), table(["Part", "Why not", "Miss, %#", "Correct?#"], rows));
 }

@@ -145,6 +145,7 @@ class Facts(Conditions):
         if point is None:
             return []
         margin, region = result.head_margin_percent, result.regions and result.regions.region
+        shift = result.flow_shift_percent
         in_region = "outside the allowable region" if region == "outside" else region
         factors = (
             derating
@@ -154,6 +155,8 @@ class Facts(Conditions):
         return [
             ("Flow" + ", each" * (self.query.duty_pumps > 1), self.flow(point.flow)),
             ("Head" + ", each" * (self.query.duty_pumps > 1), self.head(point.head)),
+            ("Off the duty flow", shift and f"{shift:+.0f} %".replace("-", "−")),
+            ("Head at duty flow", result.at_duty_flow and self.head(result.at_duty_flow.head)),
             ("Head margin", margin is not None and f"{margin:+z.1f} %".replace("-", "−")),
             ("Efficiency", _with(point.efficiency, "%", 3)),
             ("Shaft power", self.power(point.power_hp, point.power_kw)),

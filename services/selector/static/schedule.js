@@ -44,17 +44,19 @@ function save({ file_base64, file_name }) {
   setTimeout(() => URL.revokeObjectURL(href), 60000);
 }
 
-function line({ tag, row, error, duty, link, part_number, curve, head, efficiency, warnings }) {
+function line({ tag, row, error, duty, link, part_number, curve, head, efficiency, warnings }, common) {
   const name = tag || `Row ${row}`;
   if (error) return [name, "", "", "", "", notice("bad", `Row ${row}: ${error}`)];
   const pump = part_number ? [el("div", null, part_number), el("div.small.muted", null, curve)] : "No pumps found";
-  return [el("a", { href: link }, name), el("span.tight", null, duty), pump, head ?? "–", fixed(efficiency, 1), warnings.map((warning) => notice("warn", warning))];
+  return [el("a", { href: link }, name), el("span.tight", null, duty), pump, head ?? "–", fixed(efficiency, 1), warnings.filter((warning) => !common.includes(warning)).map((warning) => notice("warn", warning))];
 }
 
 function show(finished, fields) {
   const { rows, notes } = finished;
   const bad = rows.filter((row) => row.error).length;
   const unmet = rows.filter((row) => !row.error && !row.part_number).length;
+  const good = rows.filter((row) => !row.error);
+  const common = good.length > 1 ? good[0].warnings.filter((warning) => good.every((row) => row.warnings.includes(warning))) : [];
   const download = (format, label) => el("button", {
     onclick: () => attempt(panel, async () => {
       fields.set("format", format);
@@ -67,7 +69,8 @@ function show(finished, fields) {
       el("h2", null, `${rows.length - bad - unmet} of ${rows.length} rows have a pump`, bad > 0 && `; ${bad} could not be used`),
       el("span.row", null, download("xlsx", "Download xlsx"), download("csv", "Download CSV"), download("pdf", "Download datasheets"))),
     notes.map((note) => notice("info", note)),
-    table(["Tag", "Duty", "First choice", "Head#", "Eff., %#", "Remarks"], rows.slice(0, ROWS_SHOWN).map(line)),
+    common.map((warning) => notice("warn", warning)),
+    table(["Tag", "Duty", "First choice", "Head#", "Eff., %#", "Remarks"], rows.slice(0, ROWS_SHOWN).map((row) => line(row, common))),
     rows.length > ROWS_SHOWN && el("p.muted", null, `These are the first ${ROWS_SHOWN} rows. The downloads have them all.`),
   ).hidden = false;
 }
