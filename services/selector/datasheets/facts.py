@@ -74,14 +74,20 @@ class Conditions:
         ]
 
     def suction(self) -> Rows:
+        def added(head: float | None) -> str | None:
+            """To the same decimals, so that a reader can add them up."""
+            return (
+                None if head is None else f"{head:z.2f} {self.units.head.symbol}".replace("-", "−")
+            )
+
         suction = self.answer.suction
         return [
-            ("Atmosphere", self.head(suction.atmosphere, 3)),
-            ("+ Tank pressure", suction.tank and self.head(suction.tank, 3)),
-            ("+ Static head", self.head(suction.static, 3)),
-            ("− Vapour pressure", self.head(suction.vapour, 3)),
-            ("− Friction", self.head(suction.friction, 3)),
-            ("NPSHa, assumed" if suction.assumed else "NPSHa", self.head(suction.npsha, 3)),
+            ("Atmosphere", added(suction.atmosphere)),
+            ("+ Tank pressure", suction.tank and added(suction.tank)),
+            ("+ Static head", added(suction.static)),
+            ("− Vapour pressure", added(suction.vapour)),
+            ("− Friction", added(suction.friction)),
+            ("NPSHa, assumed" if suction.assumed else "NPSHa", added(suction.npsha)),
         ]
 
 

@@ -1,0 +1,78 @@
+"""What an earlier version stored must open whole. These fixtures are never made again.
+
+Each holds RIVALS_CSV under the built-in profiles and then under FAVOUR_EFFICIENCY, five simulated
+cases with their reviews, three runs, two jobs, and a key that opens nothing else.
+"""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+from fastapi.testclient import TestClient
+
+from services.cli.web import SERVICES
+from shared.backend import Backend
+from shared.settings import Settings
+from shared.store.base import FORMAT_VERSION
+from shared.web.app import create_app
+from tests.support.loop import latest_run
+from tests.support.processes import pumploop
+from tests.support.pumps import DUTY
+
+FORMATS = [Path(__file__).parents[1] / f"fixtures/format-{n + 1}" for n in range(FORMAT_VERSION)]
+pytestmark = pytest.mark.parametrize("stored", FORMATS, ids=lambda folder: folder.name)
+
+
+def check_cases(states):
+    assert [(s.correct_part, s.review, len(s.history)) for s in states] == [
+        ("101", "unreviewed", 0),
+        ("102", "unreviewed", 1),
+        ("201", "confirmed", 1),
+        (None, "unreviewed", 0),
+        ("101", "withdrawn", 1),
+    ]
+    assert states[0].case.note == 'Ünïcode, "quotes" and =1+1'
+    assert (states[1].case.shown[0], states[1].baseline[0]) == ("101", "102")
+    assert (states[2].case.query.elevation, states[2].case.query.units) == (300, "si")
+
+
+@pytest.mark.parametrize("source", ["data folder", "backup", "backup on Firestore"])
+def test_a_store_opens_whole_and_goes_on_working(stored, source, tmp_path, request):
+    if source == "backup on Firestore":
+        request.getfixturevalue("use_firestore")
+    if source == "data folder":
+        shutil.copytree(stored / "data", tmp_path / "data")
+    else:
+        pumploop("restore", stored / "backup.zip", "--data-dir", tmp_path / "data")
+    backend = Backend(Settings(data_dir=tmp_path / "data", sign_in=True))
+    check_cases(backend.cases.snapshot().cases)
+
+    app = create_app(backend, [make(backend) for make in SERVICES.values()])
+    key = {"Authorization": "Bearer plk_fixture"}
+    with TestClient(app, headers=key) as client:
+        releases = client.get("/api/v1/releases").json()
+        assert (len(releases["items"]), len(releases["activations"])) == (2, 2)
+        answer = client.post("/api/v1/selections", json=DUTY).json()
+        assert answer["release"] == releases["active"]
+        assert [result["part_number"] for result in answer["results"]] == ["102", "101", "103"]
+        assert client.get("/api/v1/runs/2/changes?since=1").json()["total"] == 2
+        assert client.get("/api/v1/tunings/1").json()["report"]["cases"] == 3
+        assert client.get("/api/v1/diagnoses/2").json()["report"]["failing"] == 1
+        client.post("/api/v1/runs")
+        run = latest_run(client, backend)
+        assert (run["cases"], run["passing"], run["flags"]) == (4, 3, {"regressed": 1})
+
+
+def test_exported_cases_import(stored, backend):
+    pumploop("cases", "import", stored / "cases.json", "--data-dir", backend.settings.data_dir)
+    check_cases(backend.cases.snapshot().cases)
+
+
+def test_a_baseline_and_a_profile_are_still_read(stored, rivals_file):
+    files = ("--cases", stored / "cases.json", "--baseline", stored / "baseline.json")
+    replay = ("replay", "--catalog", rivals_file, *files, "--json")
+    assert json.loads(pumploop(*replay).stdout)["flags"] == {"fixed": 1, "regressed": 1}
+    asked = ("--flow", 100, "--head", 100, "--profile", stored / "profile.json", "--json")
+    answer = json.loads(pumploop("select", "--catalog", rivals_file, *asked).stdout)
+    assert answer["results"][0]["part_number"] == "102"
