@@ -28,8 +28,11 @@ from shared.store.cases import CaseState
 from shared.store.records import Case
 
 CURVE = (0, 30, 100, 300, 1000)
+TARGETS = {100: 0.95, 300: 0.98}
 SUGGESTED = (30, 60, 100)
 ROUND = 10
+CURVE_TESTERS = 4
+"""Times as many as in the other parts."""
 
 
 @dataclass(frozen=True)
@@ -65,12 +68,20 @@ def _spread(shares: Sequence[float]) -> str:
     return f"{mean(shares):6.1%} ({min(shares):.1%} to {max(shares):.1%})"
 
 
+def _short(shares: Sequence[float], count: int) -> str:
+    if count not in TARGETS:
+        return ""
+    return f"; {sum(share < TARGETS[count] for share in shares)} under {TARGETS[count]:.0%}"
+
+
 def learning_curve(study: Study) -> None:
+    # One unlucky tester in ten moves the mean at 100 cases by a whole point.
+    study = replace(study, seeds=CURVE_TESTERS * study.seeds)
     print(f"Learning curve, a tenth of verdicts random; mean (range) of {study.seeds} testers")
     testers = [(tester, study.verdicts(tester, max(CURVE), n)) for n, tester in study.testers]
     for count in CURVE:
         shares = [study.accuracy(tester, cases[:count]) for tester, cases in testers]
-        print(f"  {count:5} cases  {_spread(shares)}", flush=True)
+        print(f"  {count:5} cases  {_spread(shares)}{_short(shares, count)}", flush=True)
 
 
 def suggested_against_random(study: Study) -> None:
@@ -156,11 +167,11 @@ PARTS = {
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--quick", action="store_true", help="two testers, and fewer cases")
+    parser.add_argument("--quick", action="store_true", help="fewer testers and cases")
     parser.add_argument("--profile", default=DEFAULT_PROFILE, help="the built-in one to tune")
     parser.add_argument("--only", nargs="+", choices=[*PARTS, "speed"], default=[*PARTS, "speed"])
     parser.add_argument("--cases", type=int, help="how many to time; 10,000 by default")
-    parser.add_argument("--testers", type=int, help="how many to simulate; 10 by default")
+    parser.add_argument("--testers", type=int, help="10 by default; the curve has 4 times as many")
     arguments = parser.parse_args()
     seeds, unseen, timed = (2, 500, 1000) if arguments.quick else (10, 2000, 10_000)
     seeds = arguments.testers or seeds
