@@ -1,24 +1,44 @@
 """An answer with its charts, as the API and the command give it."""
 
 import base64
+from functools import partial
+
+import orjson
+from pydantic import BaseModel
 
 from services.selector.charts.chart import Chart
-from shared.engine import Answer, InputError, Query, Release, select
+from shared.engine import Answer, InputError, Query, Release
 from shared.engine.answer import Result
+from shared.engine.figures import Fields
+from shared.engine.pump_data import Descriptions
+from shared.engine.selection import answer_fields
 from shared.web.links import parts_url, query_parameters
 
 MOST_INLINE_CHARTS = 20
+_json = partial(orjson.dumps, default=BaseModel.model_dump, option=orjson.OPT_SERIALIZE_NUMPY)
+_AS_JSON = Descriptions(lambda fields: orjson.Fragment(_json(fields)))
 
 
 def linked_answer(release: Release, query: Query) -> Answer:
     """Nothing is drawn until someone follows a link."""
-    answer = select(release, query)
-    if query.charts == "inline" and len(answer.results) > MOST_INLINE_CHARTS:
+    return Answer.model_validate(_with_links(answer_fields(release, query), query))
+
+
+def answer_json(release: Release, query: Query) -> bytes:
+    """The JSON of `linked_answer`. Building the model first would cost more than the ranking."""
+    fields = _with_links(answer_fields(release, query, _AS_JSON), query)
+    return _json(fields | {"query": orjson.Fragment(query.model_dump_json())})
+
+
+def _with_links(answer: Fields, query: Query) -> Fields:
+    if query.charts == "inline" and len(answer["results"]) > MOST_INLINE_CHARTS:
         raise InputError(f"at most {MOST_INLINE_CHARTS} with inline charts", field="limit")
     if query.charts != "none":
-        parameters = query_parameters(query)
-        for result in answer.results:
-            result.chart_url = parts_url("chart.png", release.id, [result.part_number], parameters)
+        release, parameters = answer["release"], query_parameters(query)
+        for result in answer["results"]:
+            result["chart_url"] = parts_url(
+                "chart.png", release, [result["part_number"]], parameters
+            )
     return answer
 
 

@@ -3,9 +3,9 @@
 from fastapi import APIRouter, Response
 from fastapi.concurrency import run_in_threadpool
 
-from services.selector.answers import charts_to_embed, embed, linked_answer
+from services.selector.answers import answer_json, charts_to_embed, embed, linked_answer
 from services.selector.charts.studio import Studio
-from shared.engine import Answer, Query
+from shared.engine import Answer, Query, Release
 from shared.store.releases import Releases
 
 _QUICK_LIMIT = 20
@@ -18,13 +18,19 @@ def selections_router(releases: Releases, studio: Studio) -> APIRouter:
     async def create_selection(query: Query) -> Response:
         """Rank the pumps that fit a duty. When none does, `results` is empty."""
         release = releases.in_memory or await run_in_threadpool(releases.active)
-        # Handing an ordinary selection to a thread would cost about as much as making it.
-        if query.explain or (query.limit or 0) > _QUICK_LIMIT:
-            answer = await run_in_threadpool(linked_answer, release, query)
+        if query.charts == "inline":
+            content = await with_inline_charts(release, query)
+        elif query.explain or (query.limit or 0) > _QUICK_LIMIT:
+            content = await run_in_threadpool(answer_json, release, query)
         else:
-            answer = linked_answer(release, query)
+            # Handing an ordinary selection to a thread would cost about as much as making it.
+            content = answer_json(release, query)
+        return Response(content, media_type="application/json")
+
+    async def with_inline_charts(release: Release, query: Query) -> bytes:
+        answer = await run_in_threadpool(linked_answer, release, query)
         for result, chart in charts_to_embed(release, answer):
             embed(result, await studio.image(chart, "png"))
-        return Response(answer.model_dump_json(), media_type="application/json")
+        return answer.model_dump_json().encode()
 
     return router

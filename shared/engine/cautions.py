@@ -5,16 +5,15 @@ from collections.abc import Iterator
 import numpy as np
 
 from shared.engine.catalog import Catalog
-from shared.engine.duties import suction_heads
 from shared.engine.fluid import POWER_DISAGREEMENT
 from shared.engine.gates import gates_of
-from shared.engine.profile import Profile
 from shared.engine.pump import name_key
 from shared.engine.pump_data import MODELLED
 from shared.engine.query import Query
 from shared.engine.shortlist import Shortlist
 from shared.engine.sizing import speed_range
 from shared.engine.standing import gate_figures
+from shared.engine.suction import SuctionHeads
 from shared.engine.supplied import changes
 from shared.engine.system import Settling
 from shared.engine.trials import ratio
@@ -27,7 +26,7 @@ Cautions = Iterator[tuple[int, str]]
 _RATING_SLACK = 1.005
 
 
-def answer_warnings(catalog: Catalog, query: Query, profile: Profile) -> list[str]:
+def answer_warnings(catalog: Catalog, query: Query, heads: SuctionHeads) -> list[str]:
     warnings = [MODELLED] if catalog.modelled else []
     if query.product_line and name_key(query.product_line) not in catalog.packed.line_numbers:
         lines = _listed(catalog.product_lines)
@@ -42,15 +41,15 @@ def answer_warnings(catalog: Catalog, query: Query, profile: Profile) -> list[st
             "No static head is given, so the system is taken to be all friction. With static "
             "head, one pump alone settles elsewhere."
         )
-    return warnings + _liquid_warnings(query, profile)
+    return warnings + _liquid_warnings(query, heads)
 
 
 def _listed(names: list[str]) -> str:
     return ", ".join(names[:20]) + ", …" * (len(names) > 20)
 
 
-def _liquid_warnings(query: Query, profile: Profile) -> list[str]:
-    warnings, heads = [], suction_heads(query, profile)
+def _liquid_warnings(query: Query, heads: SuctionHeads) -> list[str]:
+    warnings = []
     if query.npsha is None and heads.vapour > (heads.atmosphere + heads.tank) * (1 + NOISE):
         warnings.append(
             "At this temperature the liquid boils in an open tank. The system must be "
@@ -188,7 +187,7 @@ def _power(shortlist: Shortlist) -> Cautions:
     disagreement = np.abs(ratio(trials.delivered_power, trials.power) - trials.efficiency)
     for row in _rows(disagreement > POWER_DISAGREEMENT):
         yield row, "The catalogue's power and efficiency disagree here, so one is wrong."
-    peaks = shortlist.sweeps.peak_power.tolist()
+    peaks = shortlist.peak_power.tolist()
     for row, (number, power) in enumerate(
         zip(trials.curve.tolist(), trials.power.tolist(), strict=True)
     ):
@@ -215,7 +214,7 @@ def _outside_region(shortlist: Shortlist, bep_ratio: float) -> str:
 
 
 def _stability(shortlist: Shortlist) -> Cautions:
-    trials, rise = shortlist.trials, shortlist.sweeps.rise
+    trials, rise = shortlist.trials, shortlist.extremes.rise
     for row, bep_ratio in enumerate(trials.bep_ratio.tolist()):
         if shortlist.regions[row] == "outside" and bep_ratio > 0:
             yield row, f"It runs {_outside_region(shortlist, bep_ratio)}"

@@ -1,5 +1,6 @@
 """A pump as users see it: in their units, with efficiency in percent and unknown as null."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -7,14 +8,14 @@ from typing import Any
 from pydantic import Field
 
 from shared.engine.fields import Part
-from shared.engine.figures import tidied
+from shared.engine.figures import Fields, rows_of, tidied
 from shared.engine.pump import Column, Curve, Pump
 from shared.engine.units import HORSEPOWER, KILOWATT, PERCENT, RPM, Units, reported
 
 MODELLED = "These curves are modelled, not a manufacturer's. Do not order a pump from them."
 
 
-# Not a model, which would take five times the memory for each point of every curve kept below.
+# Not a model, which would take five times the memory for each point of every curve that is kept.
 @dataclass(slots=True)
 class Point:
     """One point of a curve. Power is at the shaft."""
@@ -78,21 +79,21 @@ def curve_label(curve: Curve, units: Units) -> str:
     return ", ".join(word for word in words if word) or "as published"
 
 
-def _curve_fields(curve: Curve, units: Units) -> dict[str, Any]:
+def _curve_fields(curve: Curve, units: Units) -> Fields:
     q_min, q_max = curve.flow_range
     in_units = (units.flow, units.head, PERCENT, HORSEPOWER, KILOWATT, units.head, RPM)
-    points = tidied(curve.points[:, _POINT_COLUMNS] / [unit.size for unit in in_units])
+    columns = tidied((curve.points[:, _POINT_COLUMNS] / [unit.size for unit in in_units]).T)
     return {
         "step": curve.step,
         "label": curve_label(curve, units),
         "impeller": reported(curve.impeller, units.diameter),
         "impeller_label": curve.impeller_label,
-        "rpm": curve.rpm,
+        "rpm": _real(curve.rpm),
         "q_min": reported(q_min, units.flow),
         "q_max": reported(q_max, units.flow),
         "motor_hp": reported(curve.motor_power, HORSEPOWER),
         "motor_kw": reported(curve.motor_power, KILOWATT),
-        "points": [Point(*row) for row in points],
+        "points": rows_of(dict(zip(Point.__match_args__, columns, strict=True))),
     }
 
 
@@ -100,11 +101,28 @@ def curve_data(curve: Curve, units: Units) -> CurveData:
     return CurveData.model_validate(_curve_fields(curve, units))
 
 
-def _pump_fields(pump: Pump, units: Units) -> dict[str, Any]:
-    return vars(pump) | {
-        "frequency_hz": pump.frequency,
+def _real(value: float | None) -> float | None:
+    return None if value is None else float(value)
+
+
+def _pump_fields(pump: Pump, units: Units) -> Fields:
+    return {
+        "part_number": pump.part_number,
+        "product_name": pump.product_name,
+        "product_line": pump.product_line,
+        "pump_type": pump.pump_type,
+        "variable_speed": pump.variable_speed,
+        "trimmable": pump.trimmable,
+        "phase": pump.phase,
+        "frequency_hz": _real(pump.frequency),
+        "stages": pump.stages,
         "min_impeller": reported(pump.min_impeller, units.diameter),
+        "rated_rpm": _real(pump.rated_rpm),
+        "min_rpm": _real(pump.min_rpm),
+        "max_rpm": _real(pump.max_rpm),
         "weight": reported(pump.weight, units.weight),
+        "armstrong_parts": pump.armstrong_parts,
+        "modelled": pump.modelled,
         "curve_count": len(pump.curves),
     }
 
@@ -113,9 +131,17 @@ def pump_facts(pump: Pump, units: Units) -> PumpFacts:
     return PumpFacts.model_validate(_pump_fields(pump, units))
 
 
-def uncached_pump(pump: Pump, curve: Curve, units: Units) -> SelectedPump:
-    """For a trimmed or speed-changed curve, which no other query will ask for."""
-    return SelectedPump.model_validate(_pump_fields(pump, units) | _curve_fields(curve, units))
+class Descriptions:
+    """A pump with one curve, as `encode` makes it from the fields of a `SelectedPump`."""
 
+    def __init__(self, encode: Callable[[Fields], Any]) -> None:
+        self._encode = encode
+        self._published = lru_cache(maxsize=10_000)(self._describe)
 
-selected_pump = lru_cache(maxsize=10_000)(uncached_pump)
+    def of(self, pump: Pump, curve: Curve, units: Units) -> Any:
+        # No other query will ask for a trimmed or speed-changed curve, so that is not kept.
+        describe = self._published if curve in pump.curves else self._describe
+        return describe(pump, curve, units)
+
+    def _describe(self, pump: Pump, curve: Curve, units: Units) -> Any:
+        return self._encode(_pump_fields(pump, units) | _curve_fields(curve, units))

@@ -1,8 +1,9 @@
-"""The figures of each part of a result, as SI columns with the unit to report them in."""
+"""The fields of each part of a result. Figures are SI columns, with the unit to report them in."""
 
 import numpy as np
 
-from shared.engine.figures import Columns
+from shared.engine.figures import Columns, Fields, in_units, rows_of
+from shared.engine.motors import standard_of
 from shared.engine.shortlist import Shortlist
 from shared.engine.sizing import speed_range
 from shared.engine.supplied import changes
@@ -26,11 +27,12 @@ def point_columns(trials: Trials, units: Units) -> Columns:
 
 
 def system_columns(trials: Trials, sharing: tuple[int, int], units: Units) -> Columns:
-    return _performance(trials, units) | {
+    return {
         "flow": (trials.flow * sharing[0], units.flow),
         "head": (trials.head * sharing[1], units.head),
         "pump_flow": (trials.flow, units.flow),
         "pump_head": (trials.head, units.head),
+        **_performance(trials, units),
         "bep_flow_percent": (trials.bep_ratio, PERCENT),
     }
 
@@ -47,18 +49,21 @@ def derating_columns(trials: Trials) -> Columns:
 def trim_columns(shortlist: Shortlist) -> Columns:
     trials, unit = shortlist.trials, shortlist.query.system.diameter
     packed, (median, high) = trials.packed, shortlist.trim_errors
-    full = packed.trims.top[trials.curve]
+    full, bases = packed.trims.top[trials.curve], [of_trim for of_trim, _ in shortlist.bases]
     return {
         "diameter": (packed.impeller[trials.curve] * changes(trials)[0], unit),
         "full_diameter": (packed.impeller[full], unit),
         "percent_of_full": (trials.diameter_ratio, PERCENT),
+        "basis": bases,
+        "model": [None if basis == "published" else trials.profile.trim.model for basis in bases],
         "expected_error_percent": (median, PERCENT),
         "high_error_percent": (high, PERCENT),
         "specific_speed": (packed.derived(specific_speeds)[full], PLAIN),
     }
 
 
-def speed_columns(trials: Trials) -> Columns:
+def speed_columns(shortlist: Shortlist) -> Columns:
+    trials = shortlist.trials
     packed, rpm = trials.packed, trials.source.rpm[trials.way]
     full = packed.rpm[packed.speeds.top[trials.curve]]
     lowest, highest = speed_range(packed, trials.profile).limits.take(trials.curve, axis=1) * full
@@ -68,19 +73,28 @@ def speed_columns(trials: Trials) -> Columns:
         "percent_of_full": (rpm / full, PERCENT),
         "min_rpm": (lowest, PLAIN),
         "max_rpm": (highest, PLAIN),
+        "basis": [of_speed for _, of_speed in shortlist.bases],
     }
 
 
-def region_columns(trials: Trials, units: Units) -> Columns:
-    regions = trials.profile.regions
-    names = ("bep_flow", "preferred_from", "preferred_to", "allowable_from", "allowable_to")
-    flows = np.multiply.outer((1.0, *regions.preferred, *regions.allowable), trials.bep_flow)
-    return {name: (flow, units.flow) for name, flow in zip(names, flows, strict=True)}
+def region_columns(shortlist: Shortlist) -> Columns:
+    regions, unit = shortlist.trials.profile.regions, shortlist.query.system.flow
+    shares = np.array([1.0, *regions.preferred, *regions.allowable])
+    flows = shares[:, np.newaxis] * shortlist.trials.bep_flow
+    return {
+        "region": shortlist.regions,
+        "bep_flow": (flows[0], unit),
+        "preferred_from": (flows[1], unit),
+        "preferred_to": (flows[2], unit),
+        "allowable_from": (flows[3], unit),
+        "allowable_to": (flows[4], unit),
+    }
 
 
 def motor_columns(shortlist: Shortlist) -> Columns:
-    size, peak = shortlist.motor, shortlist.sweeps.peak_power
+    size, peak = shortlist.motor, shortlist.peak_power
     return {
+        "standard": [standard_of(shortlist.query)] * len(size),
         "size_hp": (size, HORSEPOWER),
         "size_kw": (size, KILOWATT),
         "peak_power_hp": (peak, HORSEPOWER),
@@ -92,10 +106,41 @@ def energy_columns(shortlist: Shortlist) -> Columns:
     trials, query, losses = shortlist.trials, shortlist.query, shortlist.losses
     drawn, assumed = shortlist.input_power, np.isnan(trials.stated_input_power)
     counted = shortlist.has_drive & (assumed | ~trials.packed.variable_speed[trials.curve])
+    motor = np.where(assumed, losses.motor, np.nan)
+    source = "typical" if query.motor_efficiency is None else "query"
     return {
         "input_kw": (drawn * query.duty_pumps, KILOWATT),
         "wire_to_water_efficiency": (ratio(trials.delivered_power, drawn), PERCENT),
         "specific_energy": (drawn * query.sharing[1] / trials.flow, query.system.specific_energy),
-        "motor_efficiency": (np.where(assumed, losses.motor, np.nan), PERCENT),
+        "motor_efficiency": (motor, PERCENT),
         "drive_efficiency": (np.where(counted, losses.drive, np.nan), PERCENT),
+        "source": [source if share > 0 else "catalog" for share in motor.tolist()],
+        "yearly": _yearly(shortlist),
     }
+
+
+def _yearly(shortlist: Shortlist) -> list[Fields | None]:
+    query, loads, units = shortlist.query, shortlist.loads, shortlist.query.system
+    if loads is None:
+        return [None] * len(shortlist.trials)
+    (in_parallel, in_series), (count, steps) = query.sharing, loads.time.shape
+    at_loads: Columns = {
+        "flow": (loads.flow.ravel() * in_parallel, units.flow),
+        "time_percent": (loads.time.ravel(), PERCENT),
+        "needed_head": (loads.needed_head.ravel() * in_series, units.head),
+        "head": (loads.head.ravel() * in_series, units.head),
+        "rpm": (loads.rpm.ravel(), PLAIN),
+        "input_kw": (loads.input_power.ravel() * query.duty_pumps, KILOWATT),
+    }
+    each = rows_of(in_units({"loads": at_loads})["loads"])
+    hours = float(query.hours_per_year or shortlist.trials.profile.energy.hours_per_year)
+    kwh = KILOWATT.from_si(loads.mean_input_power) * query.duty_pumps * hours
+    totals: Columns = {
+        "control": ["speed" if controlled else "throttle" for controlled in loads.controlled],
+        "hours": [hours] * count,
+        "kwh": (kwh, PLAIN),
+        "cost": (kwh * (np.nan if query.energy_price is None else query.energy_price), PLAIN),
+        "efficiency": (loads.efficiency, PERCENT),
+        "loads": [each[row * steps : (row + 1) * steps] for row in range(count)],
+    }
+    return [*rows_of(in_units({"totals": totals})["totals"])]

@@ -1,14 +1,14 @@
 """The results of an answer, built only for the pumps that it shows."""
 
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from shared.engine.cautions import result_warnings
-from shared.engine.figures import Columns, rows_of, tidied
+from shared.engine.figures import Columns, Fields, in_units, rows_of
 from shared.engine.gates import Gate, gates_of
-from shared.engine.motors import standard_of
-from shared.engine.pump_data import selected_pump, uncached_pump
+from shared.engine.pump_data import Descriptions
 from shared.engine.query import Query
 from shared.engine.ranking import Ranking
 from shared.engine.result_columns import (
@@ -24,52 +24,79 @@ from shared.engine.result_columns import (
 from shared.engine.shortlist import Shortlist
 from shared.engine.supplied import supplied_curves
 from shared.engine.trials import Trials
-from shared.engine.units import KILOWATT, PERCENT, PLAIN, Indices, Units
+from shared.engine.units import PERCENT, PLAIN, Indices, Units, reported
 
-Fields = dict[str, Any]
+Table = Mapping[str, Mapping[str, Sequence[Any]]]
+"""By part of a result and then by field: one value a pump, in the query's units."""
 
 
-def results_of(query: Query, ranking: Ranking, rows: Indices) -> list[Fields]:
-    """The fields of each `Result`. The answer validates them in one go, which is quickest."""
+def results_of(
+    query: Query, ranking: Ranking, rows: Indices, descriptions: Descriptions
+) -> list[Fields]:
+    """The fields of each `Result`, complete and in its order."""
     if not len(rows):
         return []
-    trials, units = ranking.trials.take(rows), query.system
-    shortlist, gates = Shortlist(query, trials), gates_of(trials.profile)
-    groups = _columns(shortlist, ranking, rows)
-    checks = [_gate_columns(gate, trials, units) for gate in gates]
-    states = zip(
-        *(_gate_states(gate, trials, c) for gate, c in zip(gates, checks, strict=True)), strict=True
-    )
-    labels = [{"name": g.name, "title": g.title, "unit": g.unit(units).symbol} for g in gates]
-    warnings = result_warnings(shortlist, ranking.fits[rows])
-    yearly, twins = _yearly(shortlist), _same_product_parts(ranking, rows)
-    curves, packed = supplied_curves(trials), trials.packed
+    trials, units, fits = ranking.trials.take(rows), query.system, ranking.fits[rows]
+    shortlist, profile, packed = Shortlist(query, trials), trials.profile, trials.packed
+    table = in_units(_columns(shortlist, ranking, rows))
+    own, nothing = table["own"], [None] * len(rows)
+
+    def part(name: str, telling: str) -> list[Fields | None]:
+        """None where the figure is unknown without which the part says nothing."""
+        if name not in table:
+            return [*nothing]
+        return [None if row[telling] is None else row for row in rows_of(table[name])]
+
+    points, trims = part("operating_point", "head"), part("trim", "diameter")
+    deratings, at_duty = part("derating", "parameter"), part("at_duty_flow", "flow")
+    speeds, regions = part("speed", "rpm"), part("regions", "bep_flow")
+    motors, energies = part("motor", "peak_power_kw"), part("energy", "input_kw")
+    settles, alone = part("settles", "head"), part("alone", "head")
+    terms, values = rows_of(table["score_terms"]), rows_of(table["term_values"])
+    gates = _gates(table, trials, units, all_fit=all(fits.tolist()))
+    warnings, twins = result_warnings(shortlist, fits), _same_product_parts(ranking, rows)
+    has_drive, together = shortlist.has_drive.tolist(), shortlist.together
 
     results = []
-    for row, figures in enumerate(rows_of([*groups.values(), *checks])):
-        result = dict(zip(groups, figures, strict=False))
-        pump, curve = packed.pumps[trials.pump[row]], curves[row]
-        described = selected_pump if curve is packed.curves[trials.curve[row]] else uncached_pump
-        listed = [
-            {**label, **check, "state": state}
-            for label, check, state in zip(
-                labels, figures[len(groups) :], next(states), strict=True
-            )
-        ]
-        fields = result.pop("own") | result
-        fields.update(
-            rank=row + 1,
-            part_number=pump.part_number,
-            product_name=pump.product_name,
-            pump=described(pump, curve, units),
-            gates=listed if query.has_duty else [],
-            same_product_parts=twins[row],
-            warnings=warnings[row],
+    for row, (number, curve) in enumerate(
+        zip(trials.pump.tolist(), supplied_curves(trials), strict=True)
+    ):
+        pump, score, point = packed.pumps[number], own["score"][row], points[row]
+        derating, shift = deratings[row], own["flow_shift_percent"][row]
+        results.append(
+            {
+                "rank": row + 1,
+                "part_number": pump.part_number,
+                "product_name": pump.product_name,
+                "score": score,
+                "category": None if score is None else profile.category(score),
+                "score_terms": {} if score is None else terms[row],
+                "term_values": {} if score is None else values[row],
+                "operating_point": point,
+                "flow_shift_percent": shift,
+                "at_duty_flow": at_duty[row] if shift else None,
+                "head_margin_percent": own["head_margin_percent"][row],
+                "bep_flow_percent": own["bep_flow_percent"][row],
+                "npsh_ratio": own["npsh_ratio"][row],
+                "derating": derating if point and derating and derating["parameter"] > 1 else None,
+                "gates": gates[row] if query.has_duty else [],
+                "trim": trims[row],
+                "speed": speeds[row] if has_drive[row] else None,
+                "regions": regions[row] if point else None,
+                "system": together
+                and {
+                    "settles": settles[row],
+                    "alone": alone[row],
+                    "crosses_twice": together.crosses_twice.item(row),
+                },
+                "motor": motors[row],
+                "energy": energies[row],
+                "pump": descriptions.of(pump, curve, units),
+                "same_product_parts": twins[row],
+                "warnings": warnings[row],
+                "chart_url": None,
+            }
         )
-        fields["energy"]["yearly"] = yearly[row]
-        _add_words(fields, shortlist, row)
-        _drop_what_is_unknown(fields)
-        results.append(fields)
     return results
 
 
@@ -86,20 +113,21 @@ def _columns(shortlist: Shortlist, ranking: Ranking, rows: Indices) -> dict[str,
             "npsh_ratio": (trials.npsha / trials.npshr, PLAIN),
             "flow_shift_percent": (shortlist.flow_shift, PERCENT),
         },
-        "score_terms": {name: (row, PLAIN) for name, row in zip(terms, points, strict=True)},
-        "term_values": {name: (row, PLAIN) for name, row in zip(terms, values, strict=True)},
+        "score_terms": {name: (points[n], PLAIN) for n, name in enumerate(terms)},
+        "term_values": {name: (values[n], PLAIN) for n, name in enumerate(terms)},
         "operating_point": point_columns(trials, units),
         "trim": trim_columns(shortlist),
-        "regions": region_columns(trials, units),
+        "regions": region_columns(shortlist),
         "motor": motor_columns(shortlist),
         "energy": energy_columns(shortlist),
     }
+    groups["gate_values"], groups["gate_limits"] = _gate_columns(trials, units)
     if trials.duties.any_derated:
         groups["derating"] = derating_columns(trials)
     if trials.profile.flow_search:
         groups["at_duty_flow"] = point_columns(shortlist.at_duty, units)
     if np.count_nonzero(shortlist.has_drive):
-        groups["speed"] = speed_columns(trials)
+        groups["speed"] = speed_columns(shortlist)
     if shortlist.together:
         groups["settles"] = system_columns(shortlist.together.point, query.sharing, units)
     if shortlist.alone:
@@ -107,64 +135,49 @@ def _columns(shortlist: Shortlist, ranking: Ranking, rows: Indices) -> dict[str,
     return groups
 
 
-def _add_words(result: Fields, shortlist: Shortlist, row: int) -> None:
-    query, profile = shortlist.query, shortlist.trials.profile
-    of_trim, of_speed = shortlist.bases[row]
-    result["trim"].update(
-        basis=of_trim, model=None if of_trim == "published" else profile.trim.model
-    )
-    result["speed"] = result["speed"] | {"basis": of_speed} if shortlist.has_drive[row] else None
-    result["regions"]["region"] = shortlist.regions[row]
-    result["motor"]["standard"] = standard_of(query)
-    energy, stated = result["energy"], "typical" if query.motor_efficiency is None else "query"
-    energy["source"] = "catalog" if energy["motor_efficiency"] is None else stated
-    if result["score"] is not None:
-        result["category"] = profile.category(result["score"])
-    if shortlist.together:
-        points = {name: result.pop(name, None) for name in ("settles", "alone")}
-        found = {name: p if p and p["head"] is not None else None for name, p in points.items()}
-        result["system"] = found | {"crosses_twice": shortlist.together.crosses_twice.item(row)}
+def _gate_columns(trials: Trials, units: Units) -> tuple[Columns, Columns]:
+    """Each gate's value, and its limit."""
+    values: Columns = {}
+    limits: Columns = {}
+    for gate in gates_of(trials.profile):
+        (value, limit), unit = gate.figures(trials), gate.unit(units)
+        values[gate.name] = value, unit
+        limits[gate.name] = (
+            (limit, unit) if isinstance(limit, np.ndarray) else [reported(limit, unit)] * len(value)
+        )
+    return values, limits
 
 
-_TELLING = {
-    "operating_point": "head",
-    "trim": "diameter",
-    "speed": "rpm",
-    "regions": "bep_flow",
-    "motor": "peak_power_kw",
-    "energy": "input_kw",
-}
-"""Each part of a result, and the figure without which it says nothing."""
+def _gates(table: Table, trials: Trials, units: Units, all_fit: bool) -> list[list[Fields]]:
+    listed: list[list[Fields]] = [[] for _ in range(len(trials))]
+    for gate in gates_of(trials.profile):
+        name, title, unit = gate.name, gate.title, gate.unit(units).symbol
+        values, limits = table["gate_values"][name], table["gate_limits"][name]
+        states = _states(gate, trials, all_fit)
+        for row, gates in enumerate(listed):
+            gates.append(
+                {
+                    "name": name,
+                    "title": title,
+                    "state": states[row],
+                    "value": values[row],
+                    "limit": limits[row],
+                    "unit": unit,
+                }
+            )
+    return listed
 
 
-def _drop_what_is_unknown(result: Fields) -> None:
-    for part, telling in _TELLING.items():
-        if result[part] and result[part][telling] is None:
-            result[part] = None
-    if result["score"] is None:
-        result.update(score_terms={}, term_values={})
-    if result["operating_point"] is None:
-        result.update(derating=None, regions=None)
-    if not (result.get("derating") and result["derating"]["parameter"] > 1):
-        result["derating"] = None
-    if not result["flow_shift_percent"]:
-        result["at_duty_flow"] = None
-
-
-def _gate_columns(gate: Gate, trials: Trials, units: Units) -> Columns:
+def _states(gate: Gate, trials: Trials, all_fit: bool) -> list[str]:
+    if all_fit and gate.waived is None:
+        return ["pass"] * len(trials)
     value, limit = gate.figures(trials)
-    limits = limit if isinstance(limit, np.ndarray) else np.full(len(value), limit)
-    return {"value": (value, gate.unit(units)), "limit": (limits, gate.unit(units))}
-
-
-def _gate_states(gate: Gate, trials: Trials, columns: Columns) -> list[str]:
-    value, limit = columns["value"][0], columns["limit"][0]
     held = gate.holds(value, limit)
     if np.count_nonzero(held) == len(held):
         return ["pass"] * len(held)
     unheld = np.where(gate.passes(trials), "warn", "fail")
-    states: list[str] = np.select(
-        [held, np.isnan(value + limit)], ["pass", "unknown"], unheld
+    states: list[str] = np.where(
+        held, "pass", np.where(np.isnan(value + limit), "unknown", unheld)
     ).tolist()
     return states
 
@@ -181,29 +194,3 @@ def _same_product_parts(ranking: Ranking, rows: Indices) -> list[list[str]]:
     )
     pumps, parts = trials.pump[best].tolist(), trials.packed.pumps
     return [[parts[pump].part_number for pump in pumps[first + 1 : end]] for first, end in spans]
-
-
-def _yearly(shortlist: Shortlist) -> list[Fields | None]:
-    query, loads, units = shortlist.query, shortlist.loads, shortlist.query.system
-    if loads is None:
-        return [None] * len(shortlist.trials)
-    (in_parallel, in_series), steps = query.sharing, loads.time.shape[1]
-    hours = query.hours_per_year or shortlist.trials.profile.energy.hours_per_year
-    kwh = KILOWATT.from_si(loads.mean_input_power) * query.duty_pumps * hours
-    cost = kwh * (np.nan if query.energy_price is None else query.energy_price)
-    totals = tidied(np.array([kwh, cost, PERCENT.from_si(loads.efficiency)]).T)
-    columns: Columns = {
-        "flow": (loads.flow.ravel() * in_parallel, units.flow),
-        "time_percent": (loads.time.ravel(), PERCENT),
-        "needed_head": (loads.needed_head.ravel() * in_series, units.head),
-        "head": (loads.head.ravel() * in_series, units.head),
-        "rpm": (loads.rpm.ravel(), PLAIN),
-        "input_kw": (loads.input_power.ravel() * query.duty_pumps, KILOWATT),
-    }
-    each = [load for [load] in rows_of([columns])]
-    return [
-        dict(zip(("kwh", "cost", "efficiency"), total, strict=True))
-        | {"control": "speed" if controlled else "throttle", "hours": hours}
-        | {"loads": each[row * steps : (row + 1) * steps]}
-        for row, (total, controlled) in enumerate(zip(totals, loads.controlled, strict=True))
-    ]

@@ -8,7 +8,7 @@ from shared.engine.lazy import lazy
 from shared.engine.motors import motor_size, standard_of
 from shared.engine.query import Query
 from shared.engine.supplied import bases, trim_errors
-from shared.engine.sweeps import Sweeps
+from shared.engine.sweeps import Extremes, ExtremesOnWater, Sweeps
 from shared.engine.system import Settling, SystemCurve, settle
 from shared.engine.trials import Trials
 from shared.engine.units import NOISE, Floats, Mask
@@ -20,8 +20,23 @@ class Shortlist:
     def __init__(self, query: Query, trials: Trials) -> None:
         self.query = query
         self.trials = trials
-        self.sweeps = Sweeps(trials)
         self.system = SystemCurve.of(query)
+
+    @lazy
+    def sweeps(self) -> Sweeps:
+        return Sweeps(self.trials)
+
+    @lazy
+    def extremes(self) -> Extremes:
+        trials = self.trials
+        if ExtremesOnWater.hold_for(trials):
+            return trials.packed.derived(ExtremesOnWater, trials.profile.interpolation).of(trials)
+        return self.sweeps.extremes
+
+    @lazy
+    def peak_power(self) -> Floats:
+        peak: Floats = np.fmax(self.extremes.power, self.trials.power)
+        return peak
 
     @lazy
     def bases(self) -> list[tuple[Basis, Basis]]:
@@ -72,7 +87,7 @@ class Shortlist:
     @lazy
     def motor(self) -> Floats:
         """Below full speed a motor keeps its rated torque, not its rated power."""
-        rating = self.sweeps.peak_power / np.minimum(self.trials.speed_ratio, 1.0)
+        rating = self.peak_power / np.minimum(self.trials.speed_ratio, 1.0)
         return motor_size(rating, standard_of(self.query))
 
     @lazy

@@ -1,8 +1,13 @@
 """Whole curves: each trial's pump, read from its first published flow to its last."""
 
+from typing import NamedTuple
+
 import numpy as np
 
+from shared.engine.fluid import water
+from shared.engine.interpolation import Interpolation
 from shared.engine.lazy import lazy
+from shared.engine.packed import Packed
 from shared.engine.pump import Column
 from shared.engine.shapes import Shapes
 from shared.engine.trials import Trials
@@ -10,6 +15,7 @@ from shared.engine.units import NOISE, Floats, Indices
 
 _EVEN_SHARES = np.linspace(0, 1, 61)
 _LEAST_EFFICIENCY = 0.1
+_BLOCK = 64
 
 
 def corners(trials: Trials) -> Floats:
@@ -36,6 +42,14 @@ def distinct(flows: Floats) -> Floats:
     return flows[np.diff(flows, prepend=-1.0) > NOISE * flows]
 
 
+class Extremes(NamedTuple):
+    """Over each whole curve."""
+
+    power: Floats
+    rise: Floats
+    """How far the head climbs above that of the first point, as a share of the highest."""
+
+
 class Sweeps:
     """Trials × flows, on the liquid. Every published point is among the flows, so no peak hides."""
 
@@ -54,17 +68,36 @@ class Sweeps:
         return self._along.head.reshape(self.flow.shape)
 
     @lazy
-    def peak_power(self) -> Floats:
+    def extremes(self) -> Extremes:
         along, power = self._along, self._along.power
         if power is not along.stated_power:
             # ρgQH/η runs away where a printed efficiency falls to nothing, which no shaft does.
             wild = np.isnan(along.stated_power) & (along.efficiency < _LEAST_EFFICIENCY)
             power = np.where(wild, np.nan, power)
-        peak: Floats = np.fmax(np.fmax.reduce(power.reshape(self.flow.shape), 1), self.trials.power)
-        return peak
+        rise = 1 - self.head[:, 0] / np.maximum(self.head.max(axis=1), NOISE)
+        return Extremes(np.fmax.reduce(power.reshape(self.flow.shape), 1), rise)
 
-    @lazy
-    def rise(self) -> Floats:
-        """How far the head climbs above that of the first point, as a share of the highest."""
-        rise: Floats = 1 - self.head[:, 0] / np.maximum(self.head.max(axis=1), NOISE)
-        return rise
+
+class ExtremesOnWater:
+    """Of published curves on the makers' test water, where they depend on the catalogue alone.
+
+    Curves are swept a block at a time: one query pays for few, and a service soon has them all.
+    """
+
+    def __init__(self, packed: Packed, _: Interpolation) -> None:
+        self._figures = np.empty((2, len(packed.curves)))
+        self._swept: set[int] = set()
+
+    @staticmethod
+    def hold_for(trials: Trials) -> bool:
+        """For trials of one duty."""
+        on_water = not trials.duties.any_derated and trials.duties.density[0] == water().density
+        return on_water and not isinstance(trials.source, Shapes)
+
+    def of(self, trials: Trials) -> Extremes:
+        for block in {curve // _BLOCK for curve in trials.curve.tolist()} - self._swept:
+            curves = np.arange(len(trials.packed.curves))[block * _BLOCK : (block + 1) * _BLOCK]
+            whole = Trials(trials.packed, trials.profile, trials.duties, 0 * curves, curves)
+            self._figures[:, curves] = Sweeps(whole).extremes
+            self._swept.add(block)
+        return Extremes(self._figures[0][trials.curve], self._figures[1][trials.curve])

@@ -1,16 +1,20 @@
 """A query as URL parameters, and back."""
 
 from collections.abc import Collection, Mapping, Sequence
-from urllib.parse import quote, urlencode
+from urllib.parse import quote
 
 from shared.engine import Query
 
 _NOT_IN_LINKS = {"limit", "charts", "explain", "explain_part"}
+_DEFAULTS = {
+    name: field.default for name, field in Query.model_fields.items() if name not in _NOT_IN_LINKS
+}
 
 
 def query_parameters(query: Query) -> str:
-    fields = query.model_dump(mode="json", exclude_defaults=True, exclude=_NOT_IN_LINKS)
-    return urlencode(fields, quote_via=quote)
+    given = vars(query)
+    changed = [name for name, default in _DEFAULTS.items() if given[name] != default]
+    return "&".join([f"{name}={quote(str(given[name]), safe='')}" for name in changed])
 
 
 def query_from(
@@ -27,5 +31,5 @@ def query_from(
 
 def parts_url(path: str, release: str, parts: Sequence[str], parameters: str) -> str:
     """For a chart or a datasheet. It names the release, so it shows the same later."""
-    named = "".join(f"&part={quote(part, safe='')}" for part in parts)
+    named = "".join([f"&part={quote(part, safe='')}" for part in parts])
     return f"/api/v1/{path}?release={release}{named}&{parameters}"
