@@ -7,24 +7,17 @@ from typing import Any
 import numpy as np
 from pydantic import ValidationError
 
-from shared.engine.bands import FlowBands
 from shared.engine.duties import Duties
 from shared.engine.errors import InputError, did_you_mean
 from shared.engine.gates import GATES
 from shared.engine.packed import Packed
 from shared.engine.profile import Profile
+from shared.engine.screens import at_full_size, near_the_duty, of_a_fitting_size
 from shared.engine.shapes import Shapes
-from shared.engine.sizing import (
-    SpeedRange,
-    at_duty,
-    smallest_cut,
-    sped_to_target,
-    speed_range,
-    trimmed_to_duty,
-)
+from shared.engine.sizing import at_duty, smallest_cut, sped_to_target, speed_range, trimmed_to_duty
 from shared.engine.terms import TERMS
 from shared.engine.trials import Trials
-from shared.engine.units import NOISE, Floats, Indices, Mask
+from shared.engine.units import Indices
 
 
 @dataclass(frozen=True)
@@ -41,49 +34,10 @@ class Method:
     gates: tuple[str, ...] = ()
 
 
-def _near_the_duty(packed: Packed, profile: Profile, duties: Duties) -> list[Any]:
-    bands = packed.derived(FlowBands, profile.interpolation, profile.assumed_rpm)
-    least, most = profile.gates.get("min_head", 0.0), profile.gates.get("max_head", np.inf)
-    columns = (duties.flow, duties.head, duties.viscosity, duties.derated)
-    return [
-        bands.near(flow, least * head, most * head, viscosity if derated else None)
-        for flow, head, viscosity, derated in zip(*(c.tolist() for c in columns), strict=True)
-    ]
-
-
-def _at_full_size(packed: Packed) -> Mask:
-    return np.asarray(packed.trims.is_top & (packed.speed_ratio == 1))
-
-
-def _reach(packed: Packed, method: str, speeds: SpeedRange) -> tuple[Indices, Floats, Floats]:
-    """The curves that a method starts from, and the most flow and head to be had from each."""
-    flow, head = packed.q_max.copy(), packed.peak_head.copy()
-    used = packed.derived(_at_full_size)
-    if method != "best-fit":
-        faster = speeds.limits[1] / packed.speeds.ratio
-        np.maximum.at(flow, packed.speeds.top, packed.q_max * faster)
-        np.maximum.at(head, packed.speeds.top, packed.peak_head * faster**2)
-        full_speed = packed.speed_ratio == 1
-        used = full_speed if method == "balanced" else packed.speeds.is_top & speeds.variable
-    curves = packed.by_product[used[packed.by_product]]
-    return curves, flow[curves] * (1 + 2 * NOISE), head[curves] * (1 + 2 * NOISE)
-
-
-def _large_enough(packed: Packed, profile: Profile, duties: Duties) -> list[Any]:
-    """Trimming and viscosity only lower QMax and head, so both tests hold for every liquid."""
-    limits = speed_range(packed, profile)
-    curves, most_flow, most_head = packed.derived(_reach, profile.method, limits)
-    least = profile.gates.get("min_head", 0.0)
-    return [
-        curves.compress((most_flow >= flow) & (most_head >= least * head))
-        for flow, head in zip(duties.flow.tolist(), duties.head.tolist(), strict=True)
-    ]
-
-
 def _full_or_trimmed(
     packed: Packed, profile: Profile, duties: Duties, duty: Indices, curve: Indices
 ) -> Trials:
-    full = packed.derived(_at_full_size)[curve]
+    full = packed.derived(at_full_size)[curve]
     duty, curve = duty[full], curve[full]
     needed, rows, cuts = trimmed_to_duty(at_duty(packed, profile, duties, duty, curve))
     whole = replace(Shapes.published(packed, profile, curve), needed_ratio=needed)
@@ -114,10 +68,10 @@ def _sped(
 
 
 METHODS = {
-    "head-match": Method(_near_the_duty, Trials, 1_000_000),
-    "best-fit": Method(_large_enough, _full_or_trimmed, 250_000, ("min_diameter",)),
-    "balanced": Method(_large_enough, _published_trimmed_or_sped, 50_000, ("min_diameter",)),
-    "variable-speed": Method(_large_enough, _sped, 500_000),
+    "head-match": Method(near_the_duty, Trials, 1_000_000),
+    "best-fit": Method(of_a_fitting_size, _full_or_trimmed, 250_000, ("min_diameter",)),
+    "balanced": Method(of_a_fitting_size, _published_trimmed_or_sped, 50_000, ("min_diameter",)),
+    "variable-speed": Method(of_a_fitting_size, _sped, 500_000),
 }
 
 
