@@ -16,6 +16,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from benchmarks.stored import fill, report
 from benchmarks.workload import large_catalog, seeded_duties
 from shared.catalog import demo_catalog
 from shared.engine import Catalog, Query, Release, select
@@ -45,9 +46,8 @@ def _mean_times(rivals: dict[str, Work], queries: Sequence[Query]) -> dict[str, 
     return {name: total / len(queries) for name, total in totals.items()}
 
 
-def _line(work: str, seconds: float, comparison: str, met: bool | None = None) -> None:
-    verdict = {None: "", True: "  met", False: "  MISSED"}[met]
-    print(f"{work:44}{1000 * seconds:9.3f} ms   {comparison}{verdict}", flush=True)
+def _ms(seconds: float) -> str:
+    return f"{1000 * seconds:.3f} ms"
 
 
 def one_at_a_time(release: Release, count: int) -> float:
@@ -66,21 +66,21 @@ def one_at_a_time(release: Release, count: int) -> float:
     queries = seeded_duties(catalog, count)
     times = _mean_times({"plain": plain, **rankers}, queries)
     loop, fast = times.pop("plain"), times.pop(DEFAULT_PROFILE)
-    _line("plain Python loop, one ranking", loop, "baseline")
-    _line(
+    report("plain Python loop, one ranking", _ms(loop), "baseline")
+    report(
         "head-match, one ranking",
-        fast,
+        _ms(fast),
         f"{loop / fast:.0f}× the loop; target 30×",
         loop >= 30 * fast,
     )
     for name, seconds in times.items():
         comparison = f"{seconds / fast:.1f}× head-match; target 10×"
-        _line(f"{name}, one ranking", seconds, comparison, seconds <= 10 * fast)
+        report(f"{name}, one ranking", _ms(seconds), comparison, seconds <= 10 * fast)
     for name in release.profiles:
         asked = [query.model_copy(update={"profile": name}) for query in queries]
         select(release, asked[0])
         [seconds] = _mean_times({name: partial(select, release)}, asked).values()
-        _line(f"{name}, a whole answer", seconds, "")
+        report(f"{name}, a whole answer", _ms(seconds))
     return loop
 
 
@@ -91,7 +91,7 @@ def in_bulk(release: Release, loop: float, counts: Sequence[int]) -> None:
         each = _seconds(partial(ranked_pumps, release.catalog, profile, queries)) / count
         megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
         comparison = f"{loop / each:.0f}× the loop; target 100×; process peak {megabytes:.0f} MB"
-        _line(f"head-match, each of {count:,} together", each, comparison, loop >= 100 * each)
+        report(f"head-match, each of {count:,} together", _ms(each), comparison, loop >= 100 * each)
 
 
 def batch_sizes(release: Release) -> None:
@@ -103,7 +103,7 @@ def batch_sizes(release: Release) -> None:
         for cells in (20_000, 50_000, 100_000, 250_000, 500_000, 1_000_000, 4_000_000):
             METHODS[name] = replace(method, batch_cells=cells)
             chosen = "in use" * (cells == method.batch_cells)
-            _line(f"{name}, {cells:,} cells a batch", _seconds(work) / len(some), chosen)
+            report(f"{name}, {cells:,} cells a batch", _ms(_seconds(work) / len(some)), chosen)
         METHODS[name] = method
 
 
@@ -131,12 +131,15 @@ def cold_start(large: Catalog, rounds: int) -> None:
                 "import numpy, typer; from pydantic import BaseModel",
             ]
         }
+        command = ["-m", "services.cli", "select", "--flow", "900", "--head", "100", "--json"]
         for catalog in (Catalog(demo_catalog().pumps[400:450]), large):
             path = _write_csv(catalog, Path(folder) / f"{catalog.curve_count}.csv")
-            commands[f"select, from a file of {catalog.curve_count:,} curves"] = [
-                *("-m", "services.cli", "select", "--catalog", str(path)),
-                *("--flow", "900", "--head", "100", "--json"),
-            ]
+            name = f"select, from a file of {catalog.curve_count:,} curves"
+            commands[name] = [*command, "--catalog", str(path)]
+        commands[f"select, from the demo's {demo_catalog().curve_count:,} curves"] = command
+        stored = Path(folder) / "stored"
+        name = f"select, from {fill(stored).catalog.curve_count:,} stored curves"
+        commands[name] = [*command, "--data-dir", str(stored)]
         times: dict[str, list[float]] = {name: [] for name in commands}
         # An installed package has its bytecode; the first round writes it. An idle BLAS thread
         # would spin, and pad both figures.
@@ -144,6 +147,8 @@ def cold_start(large: Catalog, rounds: int) -> None:
             "PYTHONPYCACHEPREFIX": folder,
             "PYTHONDONTWRITEBYTECODE": "",
             "OMP_NUM_THREADS": "1",
+            "PUMPLOOP_STORE": "sqlite",
+            "PUMPLOOP_DATA_DIR": str(Path(folder) / "absent"),
         }
         run = partial(subprocess.run, check=True, capture_output=True, env=os.environ | settings)
         for _ in range(rounds + 1):
@@ -151,11 +156,11 @@ def cold_start(large: Catalog, rounds: int) -> None:
                 command = [sys.executable, *arguments]
                 times[name].append(_seconds(partial(run, command), _children_time))
     (name, imports), *others = ((name, statistics.median(t[1:])) for name, t in times.items())
-    _line(name, imports, "baseline")
+    report(name, _ms(imports), "baseline")
     for name, seconds in others:
-        _line(
+        report(
             name,
-            seconds,
+            _ms(seconds),
             f"{seconds / imports:.1f}× the imports; target 2×",
             seconds <= 2 * imports,
         )

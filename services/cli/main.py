@@ -3,46 +3,66 @@
 import gc
 import io
 import sys
+from collections.abc import Iterable
+from importlib import import_module
+from typing import TYPE_CHECKING
 
-import typer
-
-from services.cli import (
-    backups,
-    cases,
-    catalogs,
-    keys,
-    releases,
-    replaying,
-    select,
-    selecting,
-    serving,
-    tuning,
-)
-from services.cli.output import say
-from shared.engine.errors import PumploopError, UnavailableError
+if TYPE_CHECKING:
+    from typer import Typer
 
 BAD_INPUT = 2
 UNAVAILABLE = 3
 
-app = typer.Typer(
-    help="Select pumps, and turn every correction into a regression test.",
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
+_COMMANDS = (
+    ("serving", "app", None),
+    ("select", "app", None),
+    ("selecting", "app", None),
+    ("replaying", "app", None),
+    ("tuning", "app", None),
+    ("backups", "app", None),
+    ("keys", "app", "key"),
+    ("cases", "app", "cases"),
+    ("catalogs", "app", "catalog"),
+    ("releases", "app", "release"),
+    ("releases", "profiles_app", "profile"),
 )
-for commands in (serving, select, selecting, replaying, tuning):
-    app.add_typer(commands.app)
-app.add_typer(backups.app)
-app.add_typer(keys.app, name="key")
-app.add_typer(cases.app, name="cases")
-app.add_typer(catalogs.app, name="catalog")
-app.add_typer(releases.app, name="release")
-app.add_typer(releases.profiles_app, name="profile")
+"""A module of this package, its commands, and the word that they stand under."""
 
 
 def main() -> None:
-    # What the imports made lives until exit. Sweeping it again is a tenth of a quick command.
-    gc.freeze()
+    # What the imports make lives until exit, and so does all that `select` reads. Sweeping it for
+    # garbage, over and over, would take a fifth of the time.
+    only_select = sys.argv[1:2] == ["select"]
+    gc.disable()
+    try:
+        app = _app(entry for entry in _COMMANDS if entry[0] == "select" or not only_select)
+        gc.freeze()
+        if not only_select:
+            gc.enable()
+        _run(app)
+    finally:
+        gc.freeze()
+        gc.enable()
+
+
+def _app(commands: Iterable[tuple[str, str, str | None]]) -> "Typer":
+    from typer import Typer
+
+    app = Typer(
+        help="Select pumps, and turn every correction into a regression test.",
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+    )
+    for module, attribute, word in commands:
+        app.add_typer(getattr(import_module(f"services.cli.{module}"), attribute), name=word)
+    return app
+
+
+def _run(app: "Typer") -> None:
+    from services.cli.output import say
+    from shared.engine.errors import PumploopError, UnavailableError
+
     if isinstance(sys.stdout, io.TextIOWrapper):
         # JSON is UTF-8, whatever the locale says.
         sys.stdout.reconfigure(encoding="utf-8")

@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from services.cli.output import say
-from shared.catalog import LoadedCatalog, demo_catalog, load_catalog
 from shared.engine import InputError, Profile, Release
 from shared.engine.profile import pick_profile
 from shared.profiles import builtin_profiles, read_profile
@@ -13,6 +12,7 @@ from shared.tables import ReadOptions
 
 if TYPE_CHECKING:
     from shared.backend import Backend
+    from shared.catalog import LoadedCatalog
 
 _PROBLEMS_SHOWN = 5
 
@@ -28,7 +28,9 @@ def open_backend(data_dir: Path | None, existing: bool = False) -> "Backend":
     return Backend(settings)
 
 
-def load_and_report(files: Sequence[Path], reading: ReadOptions) -> LoadedCatalog:
+def load_and_report(files: Sequence[Path], reading: ReadOptions) -> "LoadedCatalog":
+    from shared.catalog import load_catalog
+
     loaded = load_catalog(*files, options=reading)
     for line in [*loaded.notes, *loaded.problems[:_PROBLEMS_SHOWN]]:
         say(str(line))
@@ -48,6 +50,12 @@ def active_release(data_dir: Path | None) -> Release | None:
     return releases.active() if releases.active_id() else None
 
 
+def _demo_release() -> Release:
+    from shared.catalog import demo_catalog
+
+    return Release(demo_catalog(), builtin_profiles())
+
+
 def working_release(
     files: Sequence[Path] | None, data_dir: Path | None, profile: str | None, reading: ReadOptions
 ) -> tuple[Release, str | None]:
@@ -55,7 +63,7 @@ def working_release(
     if files:
         release = Release(load_and_report(files, reading).catalog, builtin_profiles())
     else:
-        release = active_release(data_dir) or Release(demo_catalog(), builtin_profiles())
+        release = active_release(data_dir) or _demo_release()
     if profile is None:
         return release, None
     chosen = named_or_file(profile, release.profiles)

@@ -6,7 +6,7 @@ Trims and speed steps are scaled from that. No figure is taken from a manufactur
 
 import math
 import random
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,7 +14,7 @@ import numpy as np
 from shared.engine.catalog import Catalog
 from shared.engine.fluid import hydraulic_power, water
 from shared.engine.pump import Column, Curve, Pump
-from shared.engine.units import FOOT, GPM, HORSEPOWER, INCH, POUND, STANDARD_GRAVITY
+from shared.engine.units import FOOT, GPM, HORSEPOWER, INCH, POUND, STANDARD_GRAVITY, Floats
 
 # Outlet diameter, and the flow at best efficiency with a 10 in impeller at 1750 rpm.
 _OUTLETS_IN_GPM = (
@@ -54,9 +54,13 @@ def demo_catalog(seed: int = 1) -> Catalog:
     chance = random.Random(seed)
     pumps: list[Pump] = []
     for frame in _frames(chance):
-        for line, trims in (("NBS", _TRIMS), ("NBE", _DRIVE_TRIMS)):
-            for trim in trims:
-                pump = _pump(frame, line, trim, f"DEMO-{10_000 + len(pumps)}")
+        for line, trims, speeds in (("NBS", _TRIMS, [1.0]), ("NBE", _DRIVE_TRIMS, _SPEED_STEPS)):
+            impellers_in = [round(frame.impeller_in * trim, 2) for trim in trims]
+            fastest_first = speeds[::-1]
+            tables = _points(frame, impellers_in, fastest_first)
+            for impeller_in, table in zip(impellers_in, tables, strict=True):
+                steps = dict(zip(fastest_first, table, strict=True))
+                pump = _pump(frame, line, impeller_in, steps, f"DEMO-{10_000 + len(pumps)}")
                 if chance.random() < _ARMSTRONG_SHARE:
                     size = f"{frame.outlet_in:g}x{frame.impeller_in:g}"
                     pump = replace(pump, armstrong_parts=(f"DEMO-A {size}-{frame.rpm}",))
@@ -101,22 +105,30 @@ def _frames(chance: random.Random) -> Iterator[_Frame]:
                 )
 
 
-def _pump(frame: _Frame, line: str, trim: float, part_number: str) -> Pump:
-    impeller_in = round(frame.impeller_in * trim, 2)
+def _pump(
+    frame: _Frame, line: str, impeller_in: float, by_speed: dict[float, Floats], part_number: str
+) -> Pump:
     has_drive = line == "NBE"
-    curves = [
-        replace(_curve(frame, impeller_in, speed), step=str(step) if has_drive else None)
-        for step, speed in enumerate(reversed(_SPEED_STEPS) if has_drive else [1.0], start=1)
-    ]
-    peak_hp = HORSEPOWER.from_si(curves[0].points[:, Column.POWER].max())
+    peak_hp = HORSEPOWER.from_si(by_speed[1.0][:, Column.POWER].max())
     motor_hp = next(size for size in _MOTORS_HP if size >= peak_hp)
+    curves = tuple(
+        Curve(
+            points,
+            step=str(step) if has_drive else None,
+            impeller=INCH.to_si(impeller_in),
+            rpm=float(round(frame.rpm * speed)),
+            q_min=points.item(2, Column.FLOW),
+            motor_power=HORSEPOWER.to_si(motor_hp),
+        )
+        for step, (speed, points) in enumerate(by_speed.items(), start=1)
+    )
     frame_name = f"{int(frame.outlet_in * 10):03d}-{round(frame.impeller_in * 10):03d}"
     poles = 7000 // frame.rpm
     return Pump(
         part_number=part_number,
         product_name=f"{line} {frame_name}/{impeller_in:.2f} {poles}P (demo)",
         product_line=line,
-        curves=tuple(replace(curve, motor_power=HORSEPOWER.to_si(motor_hp)) for curve in curves),
+        curves=curves,
         pump_type="END SUCTION",
         variable_speed=has_drive,
         trimmable=not has_drive,
@@ -135,9 +147,13 @@ def _pump(frame: _Frame, line: str, trim: float, part_number: str) -> Pump:
     )
 
 
-def _curve(frame: _Frame, impeller_in: float, speed: float) -> Curve:
-    """Speed follows the affinity laws. A trim costs a little more head, as real ones do."""
-    share, trim = _SHARES_OF_BEP_FLOW, impeller_in / frame.impeller_in
+def _points(frame: _Frame, impellers_in: Sequence[float], speeds: Sequence[float]) -> Floats:
+    """Impellers × speeds × points × columns.
+
+    Speed follows the affinity laws. A trim costs a little more head, as real ones do.
+    """
+    trim, speed, share = np.ix_(np.array(impellers_in), np.array(speeds), _SHARES_OF_BEP_FLOW)
+    trim = trim / frame.impeller_in
     bep_flow = frame.bep_flow * speed * trim**1.2
     bep_head = frame.bep_head * speed**2 * trim**2.2
     best_efficiency = frame.best_efficiency - 0.12 * (1 - trim)
@@ -156,11 +172,6 @@ def _curve(frame: _Frame, impeller_in: float, speed: float) -> Curve:
     eye_share = share * trim**1.2
     npshr = (frame.bep_npshr * speed**2 * (0.45 + 0.55 * eye_share**3) + 0.3).round(3)
 
-    points = np.full((len(share), len(Column)), np.nan)
-    points[:, : Column.NPSHR + 1] = np.column_stack([flow, head, efficiency, power, npshr])
-    return Curve(
-        points,
-        impeller=INCH.to_si(impeller_in),
-        rpm=float(round(frame.rpm * speed)),
-        q_min=float(flow[2]),
-    )
+    points = np.full((*flow.shape, len(Column)), np.nan)
+    points[..., : Column.NPSHR + 1] = np.stack([flow, head, efficiency, power, npshr], axis=-1)
+    return points

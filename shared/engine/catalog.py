@@ -30,10 +30,8 @@ class Catalog:
     """Pumps in rising order of part number, whatever order they came in."""
 
     def __init__(self, pumps: Iterable[Pump]) -> None:
-        self.pumps = tuple(
-            replace(pump, curves=tuple(sorted(pump.curves, key=curve_order)))
-            for pump in sorted(pumps, key=lambda pump: part_order(pump.part_number))
-        )
+        by_part = sorted(pumps, key=lambda pump: part_order(pump.part_number))
+        self.pumps = tuple(map(_with_curves_in_order, by_part))
         if not self.pumps:
             raise InputError("a catalogue needs at least one pump")
         self._exact: dict[str, int] = {}
@@ -124,7 +122,7 @@ class Catalog:
         ]
         points = np.concatenate([curve.points for pump in self.pumps for curve in pump.curves])
         header = json.dumps({"columns": len(Column), "pumps": described}, sort_keys=True)
-        return header.encode() + b"\n" + points.astype(_STORED_FLOAT).tobytes()
+        return header.encode() + b"\n" + points.astype(_STORED_FLOAT, copy=False).tobytes()
 
     @classmethod
     def from_bytes(cls, stored: bytes) -> Self:
@@ -141,3 +139,8 @@ class Catalog:
             equivalents = tuple(pump.get("armstrong_parts", ()))
             pumps.append(Pump(**pump | {"curves": tuple(curves), "armstrong_parts": equivalents}))
         return cls(pumps)
+
+
+def _with_curves_in_order(pump: Pump) -> Pump:
+    curves = tuple(sorted(pump.curves, key=curve_order) if len(pump.curves) > 1 else pump.curves)
+    return pump if curves == pump.curves else replace(pump, curves=curves)

@@ -10,6 +10,8 @@ Interpolation = Literal["linear", "pchip"]
 
 _CELLS = 48
 """Each curve's flow range is cut into this many equal cells, which point at their first piece."""
+_POINTS_OF_OVERHEAD = 1000
+"""Building any table, however small, costs about as much as this many points do."""
 
 
 class CurveTable:
@@ -84,6 +86,37 @@ class CurveTable:
             value *= run
         value += powers[0]
         return value
+
+
+class TableOnDemand:
+    """A `CurveTable` that is built whole only once reading it piecemeal has cost as much.
+
+    A command that answers one query reads a few dozen curves, out of thousands.
+    """
+
+    def __init__(
+        self, curve: Indices, flow: Floats, values: Floats, method: Interpolation, hold_ends: bool
+    ) -> None:
+        self._curve, self._flow, self._values = curve, flow, values
+        self._method, self._hold_ends = method, hold_ends
+        self._points_left = len(curve) // 2
+        self._whole: CurveTable | None = None
+
+    def at(self, curve: Indices, flow: Floats) -> Floats:
+        if self._whole is None:
+            wanted = np.zeros(self._curve[-1] + 1, dtype=np.bool_)
+            wanted[curve] = True
+            points = wanted[self._curve].nonzero()[0]
+            self._points_left -= len(points) + _POINTS_OF_OVERHEAD
+            if self._points_left > 0 and len(points):
+                number = wanted.cumsum() - 1
+                return self._table(number[self._curve[points]], points).at(number[curve], flow)
+            self._whole = self._table(self._curve, slice(None))
+        return self._whole.at(curve, flow)
+
+    def _table(self, curve: Indices, points: Indices | slice) -> CurveTable:
+        flow, values = self._flow[points].copy(), self._values[:, points]
+        return CurveTable(curve, flow, values, self._method, self._hold_ends)
 
 
 def _pieces(curve: Indices, flow: Floats, value: Floats, method: Interpolation) -> Floats:

@@ -1,24 +1,17 @@
 """Families of published curves that differ only in impeller diameter, or only in speed."""
 
-from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterator, Sequence
-
 import numpy as np
 
-from shared.engine.pump import Curve, Pump
+from shared.engine.pump import Pump
 from shared.engine.units import NOISE, Floats, Indices
-
-Rungs = list[tuple[float, int]]
-"""A family: each curve's size and number, smallest first."""
 
 
 class Ladder:
     """Every curve's place in its family. A curve with no relatives is a family of one."""
 
-    def __init__(self, families: Sequence[Rungs]) -> None:
-        self._rungs: Indices = np.array([curve for family in families for _, curve in family])
-        sizes = np.array([size for family in families for size, _ in family])
-        counts = np.array([len(family) for family in families])
+    def __init__(self, pump: Indices, size: Floats, held: Floats) -> None:
+        """A family is one pump's curves that have a `size` and share the figure that is `held`."""
+        self._rungs, sizes, counts = _families(pump, size, held)
         top = np.repeat(np.cumsum(counts) - 1, counts)
         bottom = top - np.repeat(counts, counts) + 1
         place = np.argsort(self._rungs)
@@ -33,7 +26,7 @@ class Ladder:
         gap = self.ratio - self.ratio[self._below]
         self._per_gap = np.divide(1, gap, out=np.zeros(len(gap)), where=gap > 0)
         # Family number plus half the ratio rises throughout: one search serves all families.
-        family = np.repeat(np.arange(len(families), dtype=np.float64), counts)
+        family = np.repeat(np.arange(len(counts), dtype=np.float64), counts)
         self._family = family[place]
         self._key = family + 0.5 * sizes / sizes[top]
 
@@ -60,31 +53,17 @@ def can_be_trimmed(pump: Pump) -> bool:
     return not pump.variable_speed if pump.trimmable is None else pump.trimmable
 
 
-def trim_ladder(pumps: Sequence[Pump]) -> Ladder:
-    def diameter(pump: Pump, curve: Curve) -> float | None:
-        return curve.impeller if can_be_trimmed(pump) else None
-
-    return Ladder(list(_families(pumps, diameter, lambda curve: curve.rpm)))
-
-
-def speed_ladder(pumps: Sequence[Pump]) -> Ladder:
-    return Ladder(list(_families(pumps, lambda _, curve: curve.rpm, lambda c: c.impeller)))
-
-
-def _families(
-    pumps: Sequence[Pump],
-    size_of: Callable[[Pump, Curve], float | None],
-    held: Callable[[Curve], Hashable],
-) -> Iterator[Rungs]:
-    number = 0
-    for pump in pumps:
-        families: dict[Hashable, dict[float, int]] = defaultdict(dict)
-        for curve in pump.curves:
-            size = size_of(pump, curve)
-            # A second curve of the same size differs in something we cannot scale.
-            if size is None or size in families[held(curve)]:
-                yield [(1.0, number)]
-            else:
-                families[held(curve)][size] = number
-            number += 1
-        yield from (sorted(family.items()) for family in families.values())
+def _families(pump: Indices, size: Floats, held: Floats) -> tuple[Indices, Floats, Indices]:
+    """The curves by family and smallest first, their sizes, and how many each family has."""
+    held = np.where(np.isnan(held), -1.0, held)
+    curves = np.lexsort((size, held, pump))
+    related = (np.diff(pump[curves], prepend=-1) == 0) & (np.diff(held[curves], prepend=0.0) == 0)
+    # A second curve of the same size differs in something we cannot scale.
+    alone = np.isnan(size[curves]) | (related & (np.diff(size[curves], prepend=0.0) == 0))
+    _, counts = np.unique((~related).cumsum()[~alone], return_counts=True)
+    members, singles = curves[~alone], curves[alone]
+    return (
+        np.concatenate([members, singles]),
+        np.concatenate([size[members], np.ones(len(singles))]),
+        np.concatenate([counts, np.ones_like(singles)]),
+    )

@@ -6,8 +6,8 @@ from typing import Any, TypeVar
 import numpy as np
 
 from shared.engine.fluid import hydraulic_power, water
-from shared.engine.interpolation import CurveTable, Interpolation
-from shared.engine.ladders import Ladder, speed_ladder, trim_ladder
+from shared.engine.interpolation import Interpolation, TableOnDemand
+from shared.engine.ladders import Ladder, can_be_trimmed
 from shared.engine.lazy import lazy
 from shared.engine.pump import Column, Pump, name_key
 from shared.engine.units import NOISE, Floats, Indices, Mask
@@ -34,7 +34,6 @@ class Packed:
         self.stages = self.of_pumps(pump.stages or 1 for pump in pumps)
         self.rpm = _floats(curve.rpm for curve in self.curves)
         self.impeller = _floats(curve.impeller for curve in self.curves)
-        self.q_min, self.q_max = np.array([curve.flow_range for curve in self.curves]).T.copy()
         self.by_product = np.lexsort((-np.arange(len(self.curves)), self.product))
         """The curves by product, and within it the highest part number and largest curve first."""
 
@@ -44,6 +43,8 @@ class Packed:
         points = self.points = np.concatenate([curve.points for curve in self.curves])
         flow, head, stated, power = points.T[: Column.POWER + 1]
         self.first_flow, self.last_flow = flow[starts], flow[starts + self.point_count - 1]
+        self.q_min = _stated_or([curve.q_min for curve in self.curves], self.first_flow)
+        self.q_max = _stated_or([curve.q_max for curve in self.curves], self.last_flow)
         self.first_head = head[starts]
         self.peak_head = np.maximum.reduceat(head, starts)
         self.least_flow = np.maximum(self.q_min, self.first_flow)
@@ -86,22 +87,22 @@ class Packed:
             found = self._derived[key] = build(self, *settings)
         return found
 
-    def _table(self, method: Interpolation, first: int, last: int, hold: bool) -> CurveTable:
-        flow, values = self.points[:, Column.FLOW].copy(), self.points.T[first : last + 1]
-        return CurveTable(self.point_curve, flow, values, method, hold)
+    def _table(self, method: Interpolation, first: int, last: int, hold: bool) -> TableOnDemand:
+        flow, values = self.points[:, Column.FLOW], self.points.T[first : last + 1]
+        return TableOnDemand(self.point_curve, flow, values, method, hold)
 
-    def performance(self, method: Interpolation) -> CurveTable:
+    def performance(self, method: Interpolation) -> TableOnDemand:
         """Head, efficiency, shaft power and NPSHr."""
         return self.derived(Packed._table, method, Column.HEAD, Column.NPSHR, False)
 
-    def npshr(self, method: Interpolation) -> CurveTable:
+    def npshr(self, method: Interpolation) -> TableOnDemand:
         return self.derived(Packed._table, method, Column.NPSHR, Column.NPSHR, False)
 
-    def drive(self, method: Interpolation) -> CurveTable:
+    def drive(self, method: Interpolation) -> TableOnDemand:
         """Real speed and input power."""
         return self.derived(Packed._table, method, Column.RPM, Column.INPUT_POWER, False)
 
-    def nearest_head(self, method: Interpolation) -> CurveTable:
+    def nearest_head(self, method: Interpolation) -> TableOnDemand:
         """Head, or beyond the points the end point's. For searching, never for an answer."""
         return self.derived(Packed._table, method, Column.HEAD, Column.HEAD, True)
 
@@ -112,11 +113,12 @@ class Packed:
 
     @lazy
     def trims(self) -> Ladder:
-        return trim_ladder(self.pumps)
+        trimmable = self.of_pumps(map(can_be_trimmed, self.pumps)) > 0
+        return Ladder(self.pump, np.where(trimmable, self.impeller, np.nan), self.rpm)
 
     @lazy
     def speeds(self) -> Ladder:
-        return speed_ladder(self.pumps)
+        return Ladder(self.pump, self.rpm, self.impeller)
 
     @lazy
     def speed_ratio(self) -> Floats:
@@ -141,3 +143,8 @@ class Packed:
 def _floats(values: Iterable[float | None]) -> Floats:
     """None becomes NaN."""
     return np.array(list(values), dtype=np.float64)
+
+
+def _stated_or(stated: Iterable[float | None], otherwise: Floats) -> Floats:
+    values = _floats(stated)
+    return np.where(np.isnan(values), otherwise, values)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from shared.engine.interpolation import CurveTable, Interpolation
+from shared.engine.interpolation import Interpolation, TableOnDemand
 from shared.engine.lazy import lazy
 from shared.engine.packed import Packed
 from shared.engine.profile import Profile
@@ -209,7 +209,7 @@ class Shapes:
 
     # Reading them
 
-    def _read(self, table: CurveTable, way: Indices, flow: Floats) -> _Reading:
+    def _read(self, table: TableOnDemand, way: Indices, flow: Floats) -> _Reading:
         """Both curves of every blend are read in the same pass as the rest."""
         curve, on_curve = self.curve[way], flow / self.flow_scale[way]
         if not len(self._blends):
@@ -260,13 +260,14 @@ class Shapes:
 
     def _npshr_of_cut(self, cut: Indices, flow: Floats) -> Floats:
         """A trim leaves the eye alone: the worst of the related curves at the same flow."""
-        speed, curve = self.speed[cut], self.curve[cut]
-        related = (curve, self.other[cut], self.packed.trims.top[curve])
-        curves = related if self.packed.trims.has_relatives else related[:1]
-        table = self.packed.npshr(self.profile.interpolation)
-        npshr = table.at(np.concatenate(curves), np.concatenate([flow / speed] * len(curves)))
-        worst: Floats = np.fmax.reduce(npshr.reshape(len(curves), -1)) * speed**2
-        return worst
+        speed, curve, trims = self.speed[cut], self.curve[cut], self.packed.trims
+        table, on_curve = self.packed.npshr(self.profile.interpolation), flow / speed
+        worst: Floats = table.at(curve, on_curve)[0]
+        for related in (self.other[cut], trims.top[curve]) if trims.has_relatives else ():
+            rows = (related != curve).nonzero()[0]
+            if len(rows):
+                worst[rows] = np.fmax(worst[rows], table.at(related[rows], on_curve[rows])[0])
+        return worst * speed**2
 
     def drive(self, way: Indices, flow: Floats) -> Floats:
         """Real speed and input power."""

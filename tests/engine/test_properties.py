@@ -146,6 +146,27 @@ def test_the_screen_drops_only_what_the_gates_would_and_a_batch_changes_nothing(
         assert list(ranked) == list(alone.trials.pump[alone.order])
 
 
+@pytest.mark.parametrize("name", ["best-fit", "balanced", "variable-speed"])
+def test_a_pump_is_tried_below_its_published_qmin_where_a_cut_or_a_drive_lowers_it(release, name):
+    catalog, profile = release.catalog, PROFILES[name].model_copy(update={"flow_search": None})
+    for duty in seeded_duties(catalog, 24, seed=3):
+        query = duty.model_copy(update={"flow": duty.flow / 3, "head": duty.head * 0.7})
+        trials = every_trial(catalog, profile, query, np.arange(len(catalog.pumps)))
+        screened = rank(catalog, profile, [query]).trials
+        assert sorted(trials.curve[passes_all(trials)]) == sorted(screened.curve)
+
+
+@pytest.mark.parametrize("interpolation", ["linear", "pchip"])
+def test_an_answer_does_not_depend_on_what_was_asked_before(release, interpolation):
+    """A first query reads tables of a few curves, and later ones those of the whole catalogue."""
+    profiles = [PROFILES["head-match"].model_copy(update={"interpolation": interpolation})]
+    pumps, queries = release.catalog.pumps, seeded_duties(release.catalog, 40)
+    used = Release(Catalog(pumps), profiles, stored_as="same")
+    answers = [select(used, query) for query in queries]
+    for query, answer in list(zip(queries, answers, strict=True))[-4:]:
+        assert select(Release(Catalog(pumps), profiles, stored_as="same"), query) == answer
+
+
 @each_profile
 def test_every_part_is_either_scored_or_counted_as_excluded_in_either_units(release, name):
     for query in seeded_duties(release.catalog, 2, profile=name, explain=True, limit=10):
