@@ -9,6 +9,8 @@ from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 from shared.engine.errors import InputError
 
+LOOPBACK = {"127.0.0.1", "localhost", "::1"}
+
 
 class Settings(BaseSettings):
     model_config = SettingsConfigDict(env_prefix="PUMPLOOP_", env_ignore_empty=True, frozen=True)

@@ -38,6 +38,8 @@ def _without_the_developers_settings():
         for name in set(os.environ) - TEST_VARIABLES:
             if name.startswith("PUMPLOOP_") or name == "FIRESTORE_EMULATOR_HOST":
                 patch.delenv(name)
+        # Or each of the many processes that the tests start would compile everything again.
+        patch.delenv("PYTHONDONTWRITEBYTECODE", raising=False)
         yield
 
 

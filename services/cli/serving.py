@@ -89,7 +89,8 @@ def serve_command(
     data_dir: options.DataDir = None,
 ) -> None:
     """Run one service's web app by itself."""
-    from services.cli.web import listen, serve
+    from services.cli.listening import listen
+    from services.cli.web import serve
 
     backend = _logging_backend(data_dir)
     with listen(host, port, backend.settings) as listener:

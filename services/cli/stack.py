@@ -12,10 +12,10 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from services.cli import keeper
+from services.cli.listening import HOST, listen, stop_on_signals
 from services.cli.options import author
 from services.cli.output import say
 from services.cli.sources import load_and_report
-from services.cli.web import HOST, SERVICES, listen, serve, stop_on_signals
 from shared.backend import Backend, make_data_dir
 from shared.catalog import demo_catalog
 from shared.engine import InputError, Release
@@ -47,6 +47,9 @@ def run_stack(settings: Settings, host: str, port: int, prepare: Callable[[Backe
         told = settings.model_dump(include={"data_dir", "store", "broker_url", "webhook_url"})
         environment = {f"PUMPLOOP_{name.upper()}": str(value or "") for name, value in told.items()}
         running.enter_context(_kept(worker, environment | {"PUMPLOOP_LOG_LEVEL": level}))
+        # Imported only now, so that the web apps load while the worker does.
+        from services.cli.web import SERVICES, serve
+
         _wait_for_worker(backend)
         serve(backend, list(SERVICES), listener)
 

@@ -7,7 +7,7 @@ from fastapi import APIRouter, BackgroundTasks, Query
 
 from services.regression.jobs import Job, JobLog, JobRecord
 from services.regression.learning.causes import CauseReport
-from services.regression.learning.suggestions import Suggestion, suggest_duties
+from services.regression.learning.suggestion_data import Suggestion
 from services.regression.learning.tuning_report import TuningReport
 from shared.backend import Backend
 from shared.engine.fields import Name, Strict
@@ -69,6 +69,8 @@ def suggestions_router(backend: Backend) -> APIRouter:
     @lru_cache(maxsize=32)
     def suggested(release_id: str, profile: str, count: int, sequence: int) -> list[Suggestion]:
         """`sequence` is only there so that a new case ends the caching."""
+        from services.regression.learning.suggestions import suggest_duties
+
         cases = backend.cases.snapshot().cases
         return suggest_duties(backend.releases.named(release_id), profile, cases, count)
 

@@ -7,12 +7,11 @@ from fastapi import HTTPException
 from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from shared.settings import Settings
+from shared.settings import LOOPBACK, Settings
 from shared.text import LARGEST_FILE
 from shared.web.problems import problem
 
 LARGEST_REQUEST = 2**20
-LOOPBACK = {"127.0.0.1", "localhost", "::1"}
 _POLICY = (
     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
     "form-action 'self'; base-uri 'none'; frame-ancestors 'none'"

@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
-from pydantic import BaseModel, Field
 
 from services.regression.learning.contests import Contests, contest_batches
 from services.regression.learning.evidence import (
@@ -17,6 +16,7 @@ from services.regression.learning.evidence import (
 from services.regression.learning.likelihood import Posterior
 from services.regression.learning.prior import Prior
 from services.regression.learning.sampling import realistic_duties
+from services.regression.learning.suggestion_data import Contender, Suggestion
 from services.regression.learning.threads import single_threaded
 from services.regression.learning.weights import Weights
 from services.regression.replay import replay
@@ -30,19 +30,6 @@ _DUTIES_TRIED = (80, 500)
 _TRIALS_FOR_EACH = 100_000
 _WEIGHT_SETS = 64
 _CONTENDERS_NAMED = 3
-
-
-class Contender(BaseModel):
-    part_number: str
-    product_name: str
-    share: float = Field(description="Of the plausible weights that put it first, from 0 to 1")
-
-
-class Suggestion(BaseModel):
-    query: Query
-    why: str
-    disagreement: float = Field(description="The share of plausible weights outside the majority")
-    contenders: list[Contender]
 
 
 @single_threaded()
