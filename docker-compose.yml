@@ -1,9 +1,7 @@
 # A trial on Google's Firestore emulator. For real Firestore, see docs/deploying.md.
 x-pumploop: &pumploop
-  build:
-    context: .
-    dockerfile: infra/Dockerfile
   image: pumploop
+  pull_policy: never
   restart: unless-stopped
   init: true
   read_only: true
@@ -55,6 +53,9 @@ services:
 
   selector:
     <<: *pumploop
+    # Built once, here, for the other services too.
+    build: {context: ., dockerfile: infra/Dockerfile}
+    pull_policy: build
     command: [serve, selector, --host, 0.0.0.0, --port, "8000"]
     healthcheck: *answers
 

@@ -78,7 +78,7 @@ class Deployment:
             (self.folder / "nginx.conf").write_text(NGINX)
             return [program("nginx"), "-p", self.folder, "-c", "nginx.conf", "-e", "stderr"]
         words = [self._local(word, name) for word in self._definition(name)["command"]]
-        is_ours = "build" in self._definition(name)
+        is_ours = self._definition(name)["image"] == "pumploop"
         return [*COMMAND, *words] if is_ours else [program(words[0]), *words[1:]]
 
     def start(self, *names):
