@@ -63,7 +63,7 @@ def _together(release: Release, cases: Sequence[CaseState]) -> list[Outcome]:
 
 
 def _outcome(catalog: Catalog, state: CaseState, pumps: list[int], limit: int) -> Outcome:
-    ranking = tuple(catalog.pumps[pump].part_number for pump in pumps[:limit])
+    ranking = tuple([catalog.pumps[pump].part_number for pump in pumps[:limit]])
     if state.correct_part is None:
         return Outcome(state.case.id, None, state.baseline, ranking, None if pumps else 1)
     correct = catalog.find(state.correct_part)

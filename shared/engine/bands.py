@@ -32,6 +32,7 @@ class FlowBands:
     def __init__(self, packed: Packed, method: Interpolation, assumed_rpm: float) -> None:
         self._packed = packed
         self._method = method
+        self._flow, self._head = packed.points.T[: Column.HEAD + 1].copy()
         self._band = lru_cache(_BANDS_KEPT)(self._build)
         self._derating = lru_cache(4096)(self._worst_derating)
 
@@ -70,14 +71,15 @@ class FlowBands:
             ((packed.q_min <= end) & (packed.q_max >= start))[packed.by_product]
         ]
         table = packed.nearest_head(self._method)
-        at_start, at_end = (table.at(curves, np.full(len(curves), q))[0] for q in (start, end))
+        edges = table.at(curves.repeat(2), np.tile([start, end], len(curves)))
+        at_start, at_end = edges.reshape(-1, 2).T
         lowest, highest = np.zeros((2, len(packed.curves)))
         lowest[curves], highest[curves] = np.minimum(at_start, at_end), np.maximum(at_start, at_end)
         # Between its points a curve only rises or only falls, so the other extremes are points.
-        flow = packed.points[:, Column.FLOW]
-        inside = np.flatnonzero((flow > start) & (flow < end))
-        np.minimum.at(lowest, packed.point_curve[inside], packed.points[inside, Column.HEAD])
-        np.maximum.at(highest, packed.point_curve[inside], packed.points[inside, Column.HEAD])
+        inside = np.flatnonzero((self._flow > start) & (self._flow < end))
+        owner, head = packed.point_curve[inside], self._head[inside]
+        np.minimum.at(lowest, owner, head)
+        np.maximum.at(highest, owner, head)
         single = np.float32
         return (
             curves.astype(np.int32),
