@@ -77,9 +77,11 @@ def main() -> None:
     for cases in [10_000] if parser.parse_args().quick else [10_000, 100_000]:
         with tempfile.TemporaryDirectory() as name:
             release = fill(Path(name), cases)
-            loop = plain_loop_seconds(release)
+            before = plain_loop_seconds(release)
             with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
                 reading, running, megabytes = fresh.submit(one_worker, Path(name)).result()
+            # A shared machine changes pace within seconds, so the baseline brackets the run.
+            loop = (before + plain_loop_seconds(release)) / 2
             report("plain Python loop, one ranking", f"{1000 * loop:.2f} ms", "baseline")
             ratio = loop * cases / running
             comparison = f"{ratio:.0f}× the loop; target 100×; peak {megabytes:.0f} MB"
