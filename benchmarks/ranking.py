@@ -147,10 +147,12 @@ def cold_start(large: Catalog, rounds: int) -> None:
             "PYTHONPYCACHEPREFIX": folder,
             "PYTHONDONTWRITEBYTECODE": "",
             "OMP_NUM_THREADS": "1",
-            "PUMPLOOP_STORE": "sqlite",
-            "PUMPLOOP_DATA_DIR": str(Path(folder) / "absent"),
+            "PYTHONPATH": str(Path(__file__).parent.parent),
         }
-        run = partial(subprocess.run, check=True, capture_output=True, env=os.environ | settings)
+        ambient = {name: v for name, v in os.environ.items() if not name.startswith("PUMPLOOP_")}
+        run = partial(
+            subprocess.run, check=True, capture_output=True, cwd=folder, env=ambient | settings
+        )
         for _ in range(rounds + 1):
             for name, arguments in commands.items():
                 command = [sys.executable, *arguments]

@@ -1,5 +1,6 @@
 """Find the release that a command works on: from files, from the store, or the demo."""
 
+import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
     from shared.catalog import LoadedCatalog
 
 _PROBLEMS_SHOWN = 5
+_DEFAULT_DATA_DIR = Path("pumploop-data")
 
 
 def open_backend(data_dir: Path | None, existing: bool = False) -> "Backend":
@@ -41,6 +43,10 @@ def load_and_report(files: Sequence[Path], reading: ReadOptions) -> "LoadedCatal
 
 def active_release(data_dir: Path | None) -> Release | None:
     """None when nothing is stored. It makes no data folder."""
+    # Loading the settings, only to find that there are none, is a tenth of a quick command.
+    configured = any(name.upper().startswith("PUMPLOOP_") for name in os.environ)
+    if data_dir is None and not configured and not _DEFAULT_DATA_DIR.exists():
+        return None
     from shared.settings import Settings
 
     settings = Settings.load(data_dir=data_dir)

@@ -1,5 +1,6 @@
 import csv
 import json
+import os
 from pathlib import Path
 
 import pytest
@@ -26,6 +27,16 @@ def test_booklet_duty_by_command_touches_no_store(reference_data, tmp_path):
     first = json.loads(result.stdout)["results"][0]
     assert (first["part_number"], first["operating_point"]["head"]) == ("92559816", 164.6)
     assert list(tmp_path.iterdir()) == []
+
+
+@pytest.mark.parametrize("settings", [{}, {"PUMPLOOP_DATA_DIR": "elsewhere"}])
+def test_a_stored_release_is_found_without_a_flag(run, monkeypatch, rivals_file, settings):
+    for name in [name for name in os.environ if name.startswith("PUMPLOOP_")]:
+        monkeypatch.delenv(name)
+    for name, value in settings.items():
+        monkeypatch.setenv(name, value)
+    assert run("catalog", "import", rivals_file, "--activate").code == 0
+    assert not run("select", *AT_DUTY, "--json").json["modelled"]
 
 
 def test_select_json_is_the_apis_answer(run, rivals_file, client):
