@@ -11,7 +11,7 @@ demo: $(VENV)/requirements.installed
 	@$(BIN)/pumploop demo $(ARGS)
 
 test: $(VENV)/requirements-dev.installed
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=loadgroup $(ARGS)
 
 lint: $(VENV)/requirements-dev.installed
 	$(BIN)/ruff check .

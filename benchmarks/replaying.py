@@ -74,6 +74,7 @@ def dashboard(folder: Path, release: Release, cases: int) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="only 10,000 cases")
+    smaller_ratio = 0.0
     for cases in [10_000] if parser.parse_args().quick else [10_000, 100_000]:
         with tempfile.TemporaryDirectory() as name:
             release = fill(Path(name), cases)
@@ -84,8 +85,11 @@ def main() -> None:
             loop = (before + plain_loop_seconds(release)) / 2
             report("plain Python loop, one ranking", f"{1000 * loop:.2f} ms", "baseline")
             ratio = loop * cases / running
-            comparison = f"{ratio:.0f}× the loop; target 100×; peak {megabytes:.0f} MB"
-            met = ratio >= 100 and megabytes < 1000
+            comparison, met = f"{ratio:.0f}× the loop; peak {megabytes:.0f} MB", None
+            if cases == 100_000:
+                comparison += "; target 100×, 1 GB and linear"
+                met = ratio >= 100 and megabytes < 1000 and ratio > 0.8 * smaller_ratio
+            smaller_ratio = ratio
             report(f"a run of {cases:,} cases, on one worker", f"{running:.2f} s", comparison, met)
             report("  reading them, once, when a worker starts", f"{reading:.2f} s")
             dashboard(Path(name), release, cases)

@@ -1,7 +1,7 @@
 """Split a large run between workers.
 
 The worker that holds the run offers its parts on the queue, and works from the front while the
-others take them from the back. It does itself whatever is not delivered in time, so a helper
+others take them from the back. It does itself whatever is not delivered in time, so a worker
 that dies, or never comes, costs only a short wait.
 """
 

@@ -8,7 +8,7 @@ from tests.support.loop import activate, kinds, propose, run_where, say
 from tests.support.processes import wait_until
 from tests.support.pumps import DUTY, FAVOUR_EFFICIENCY
 
-pytestmark = pytest.mark.timeout(300)
+pytestmark = [pytest.mark.timeout(300), pytest.mark.xdist_group("deployment")]
 
 
 def test_every_container_restarts_is_checked_and_only_the_gateway_is_published():

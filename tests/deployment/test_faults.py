@@ -15,7 +15,7 @@ from tests.support.loop import run_where
 from tests.support.processes import wait_until
 from tests.support.pumps import DUTY
 
-pytestmark = pytest.mark.timeout(300)
+pytestmark = [pytest.mark.timeout(300), pytest.mark.xdist_group("deployment")]
 WORKERS = ("worker", "worker-2")
 RECOVERY_SECONDS = 30
 

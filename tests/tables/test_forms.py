@@ -51,7 +51,7 @@ def page_furniture(rows):
     body = [names, units, rows[1], [], rows[2], names, units, *rows[3:]]
     notes = [[], ["Note: figures are for clean water"], ["Checked by the design office"]]
     return [
-        ["Pump data, issue 4"],
+        ["Pump data, edition 4"],
         ["Project:", "Tower"],
         [],
         *([None, *row] for row in body),
