@@ -40,6 +40,9 @@ def _without_the_developers_settings():
                 patch.delenv(name)
         # Or each of the many processes that the tests start would compile everything again.
         patch.delenv("PYTHONDONTWRITEBYTECODE", raising=False)
+        # Idle BLAS threads and Java's optimising compiler only take the cores from short tests.
+        patch.setenv("OMP_NUM_THREADS", "1")
+        patch.setenv("JAVA_TOOL_OPTIONS", "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC")
         yield
 
 

@@ -2,14 +2,29 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support.browsing import begin, button, is_drawn, link, sees, submit_duty
-from tests.support.processes import wait_until
-from tests.support.pumps import as_csv, through
+from tests.support.processes import Stack, wait_until
+from tests.support.pumps import RIVALS_CSV, as_csv, through
 
 NASTY = "<script>alert(1)</script> \"a\" 'b' /c/ $$x^$$ &amp; ?d#e"
 
 
+pytestmark = pytest.mark.xdist_group("testing-app")
+
+
+@pytest.fixture(scope="module")
+def stack(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("testing-app")
+    (folder / "rivals.csv").write_text(RIVALS_CSV)
+    stack = Stack("up", "--catalog", "rivals.csv", cwd=folder)
+    yield stack
+    stack.stop()
+
+
+@pytest.fixture
 def cases(stack):
-    return stack.get("/api/v1/cases")["items"]
+    """Lists those that this test has made."""
+    earlier = stack.get("/api/v1/cases")["total"]
+    return lambda: [c for c in stack.get("/api/v1/cases")["items"] if c["number"] > earlier]
 
 
 def test_results_sort_compare_explain_and_live_in_the_url(page):
@@ -32,7 +47,7 @@ def test_results_sort_compare_explain_and_live_in_the_url(page):
     expect(page.locator("[name=flow]")).to_have_value("22.7125")
 
 
-def test_a_double_click_makes_one_case_and_undo_withdraws_it(page, stack):
+def test_a_double_click_makes_one_case_and_undo_withdraws_it(page, cases):
     begin(page)
     submit_duty(page, 100, 100)
     button(page, "No, it is 103").dblclick()
@@ -41,23 +56,23 @@ def test_a_double_click_makes_one_case_and_undo_withdraws_it(page, stack):
     sees(page, "Is this the correct pump?")
     page.keyboard.type("yy")
     sees(page, "the case passes")
-    assert [(c["correct_part"], c["review"]) for c in cases(stack)] == [
+    assert [(c["correct_part"], c["review"]) for c in cases()] == [
         ("101", "unreviewed"),
         ("103", "withdrawn"),
     ]
 
 
-def test_when_nothing_fits_the_nearest_misses_show_and_a_no_still_works(page, stack):
+def test_when_nothing_fits_the_nearest_misses_show_and_a_no_still_works(page, cases):
     begin(page)
     submit_duty(page, 115, 100)
     sees(page, "No pumps found")
     expect(page.locator("#results tbody tr").first).to_contain_text("103")
     page.keyboard.type("n1033\n")
     sees(page, "not in")
-    assert [(case["correct_part"], case["shown"]) for case in cases(stack)] == [("1033", [])]
+    assert [(case["correct_part"], case["shown"]) for case in cases()] == [("1033", [])]
 
 
-def test_a_verdict_that_could_not_be_sent_is_kept_and_sent_once(page, stack, console_errors):
+def test_a_verdict_that_could_not_be_sent_is_kept_and_sent_once(page, cases, console_errors):
     def lose_the_answer(route):
         route.fetch()
         route.abort()
@@ -67,13 +82,13 @@ def test_a_verdict_that_could_not_be_sent_is_kept_and_sent_once(page, stack, con
     page.route("**/api/v1/cases", lambda route: route.abort())
     button(page, "Yes").click()
     sees(page, "Not sent yet")
-    assert cases(stack) == []
+    assert cases() == []
     page.route("**/api/v1/cases", lose_the_answer)
     page.reload()
-    wait_until(lambda: page.wait_for_timeout(50) or cases(stack))
+    wait_until(lambda: page.wait_for_timeout(50) or cases())
     page.unroute_all(behavior="wait")
     sees(page, "the case passes")
-    assert len(cases(stack)) == 1
+    assert len(cases()) == 1
     assert all("ERR_FAILED" in error for error in console_errors)
     console_errors.clear()
 
