@@ -23,7 +23,7 @@ def test_qa_corrects_a_column_sees_the_changes_and_puts_the_catalogue_live(page,
         sees(page, words)
     button(page, "Make a candidate and preview it").click()
     button(page, "Activate").click()
-    sees(page, "No cases yet")
+    page.wait_for_url("**/qa")
     assert stack.get("/api/v1/pumps/104")["product_name"] == "NBS Tall"
 
 
