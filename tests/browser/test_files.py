@@ -24,6 +24,7 @@ def test_qa_corrects_a_column_sees_the_changes_and_puts_the_catalogue_live(page,
     button(page, "Make a candidate and preview it").click()
     button(page, "Activate").click()
     page.wait_for_url("**/qa")
+    sees(page, "No cases yet")
     assert stack.get("/api/v1/pumps/104")["product_name"] == "NBS Tall"
 
 
